@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decide which cells of a trace file are the trace, or say why that is not clear."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from . import words
+from .table import Table
+
+_WIDE = 8  # without a header, rows of this many values are one long list, folded
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The column to read (None: every cell, row by row), and one that numbers its slots."""
+
+    column: int | None
+    counter: int | None = None
+
+
+def choose(table: Table, column: str | int | None, form: str | None) -> Choice:
+    """Pick the column that was asked for, or the only one that can be meant."""
+    if column is not None:
+        return Choice(_find(table, str(column)))
+    if table.width == 1:
+        return Choice(0 if table.separator else None)
+    folded = table.width >= _WIDE and all(map(_is_entry, table.sampled(None)[:_WIDE]))
+    if not table.header and (folded or len(table.sample) == 1):
+        return Choice(None)
+
+    columns = [c for c in range(table.width) if table.sampled(c)]
+    if len(columns) == 1:
+        return Choice(columns[0])
+    flags = [c for c in columns if are_flags(table.sampled(c))] if form != "sequence" else []
+    named = [c for c in flags if _says_fate(table, c)]
+    sequences = [c for c in columns if words.names_sequence(table.name(c)) and c not in flags]
+    indexes = [c for c in columns if words.names_index(table.name(c)) or not table.header]
+    counters = sequences or [c for c in indexes if c not in flags and _counts(table.sampled(c))]
+    counter = counters[0] if len(counters) == 1 else None
+
+    if len(named) == 1 and len(sequences) <= 1:
+        return Choice(named[0], counter)
+    # A lone unexplained column of 0 and 1 is the trace only if nothing else could be: beside
+    # sequence numbers with gaps it may be a marker bit, and if constant, a node's number.
+    if len(flags) == 1 and (len(columns) == 2 or len(set(table.sampled(flags[0]))) > 1):
+        gapless = all(_counts(table.sampled(c), share=1.0) for c in sequences)
+        ones = all(words.flag(cell) == 1 for cell in table.sampled(flags[0]))
+        if gapless and not ones and (not sequences or len(columns) == 2):
+            return Choice(flags[0], counter)
+    varying = [c for c in flags if len(set(table.sampled(c))) > 1]
+    telling = [c for c in columns if words.polarity(table.name(c), strict=True)]
+    if len(sequences) == 1 and form != "flags":
+        if form == "sequence" or not (varying or telling):
+            return Choice(sequences[0])
+    raise ValueError(
+        f"it is not clear which column is the trace; give --column as one of {_listing(table)}"
+        + ("" if table.header else ", or as 'all' to read the values row by row")
+    )
+
+
+def are_flags(cells: list[str]) -> bool:
+    """Whether cells are meant as 0 and 1, though a few may be spoiled."""
+    flags = sum(words.flag(cell) is not None or words.fate(cell) is not None for cell in cells)
+    return flags == len(cells) or (flags > 3 and 2 * flags > len(cells))
+
+
+def _is_entry(cell: str) -> bool:
+    return words.is_value(cell) or words.fate(cell) is not None
+
+
+def _says_fate(table: Table, column: int) -> bool:
+    name = table.name(column)
+    worded = all(words.fate(cell) is not None for cell in table.sampled(column))
+    return worded or bool(words.polarity(name, strict=True) or words.legends(name))
+
+
+def _counts(cells: list[str], share: float = 0.5) -> bool:
+    """Whether the cells are integers, with at least that share of steps of one."""
+    numbers = [n for n in map(words.whole_number, cells) if n is not None]
+    by_one = sum(b - a == 1 for a, b in pairwise(numbers))
+    return len(numbers) == len(cells) and by_one >= share * (len(numbers) - 1)
+
+
+def _find(table: Table, wanted: str) -> int | None:
+    matches = [c for c, name in enumerate(table.header) if name.lower() == wanted.strip().lower()]
+    if len(matches) > 1:
+        raise ValueError(f"{len(matches)} columns are named {wanted!r}; give --column a number")
+    if not matches and wanted == "all":
+        return None
+    if not matches and not (wanted.isdecimal() and 1 <= int(wanted) <= table.width):
+        raise ValueError(f"there is no column {wanted!r}; the columns are {_listing(table)}")
+    if not table.separator:
+        return None
+    return matches[0] if matches else int(wanted) - 1
+
+
+def _listing(table: Table) -> str:
+    names = [repr(table.name(c)[:30]) if table.name(c) else str(c + 1) for c in range(table.width)]
+    return ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")

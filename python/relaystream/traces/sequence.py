@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turn received sequence numbers, in their order of arrival, into slots."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .bursts import run_lengths
+
+MAX_SLOTS = 50_000_000
+DEFAULT_MAX_JUMP = 10_000
+
+_USUAL_BITS = (8, 12, 16, 24, 32)
+_MOST_LATE_IN_A_ROW = 100
+_MOST_REPLAYED_IN_A_ROW = 15
+
+
+def check_length(slots: int) -> None:
+    """Refuse a trace past the limit, before it is built."""
+    if slots > MAX_SLOTS:
+        raise ValueError(f"the trace has more than {MAX_SLOTS:,} slots, the limit; cut it in parts")
+
+
+def to_slots(
+    numbers: NDArray[np.int64],
+    wrap: int | None,
+    max_jump: int | None,
+    line_of: Callable[[int], int],
+) -> tuple[NDArray[np.int64], str]:
+    """Each arrival's slot, counted from the earliest, and a phrase on how they were found."""
+    if wrap is None:
+        wrap = _find_wrap(numbers)
+    elif wrap and numbers.max() >= wrap:
+        index = int(np.argmax(numbers >= wrap))
+        raise ValueError(
+            f"line {line_of(index)}: {numbers[index]} is too large for a counter that wraps at "
+            f"{wrap} (--wrap takes the number of values, such as 65536, not of bits)"
+        )
+    steps = np.diff(numbers)
+    if wrap:
+        steps = (steps + wrap // 2 - 1) % wrap - wrap // 2 + 1
+
+    def refuse(index: int, problem: str) -> ValueError:
+        return ValueError(
+            f"line {line_of(index)}: the sequence number goes from {numbers[index - 1]} to "
+            f"{numbers[index]}, {problem}. If the counter wraps, give its size with --wrap; if "
+            "the sender restarted, cut the file there; if the log is right, give --max-jump"
+        )
+
+    limit = min(max_jump or DEFAULT_MAX_JUMP, MAX_SLOTS)
+    far = np.abs(steps) > limit
+    if far.any():
+        raise refuse(int(np.argmax(far)) + 1, f"a jump of more than {limit:,}")
+    slots = np.concatenate(([0], np.cumsum(steps)))
+    wraps = int(numbers[0] + slots.max()) // wrap if wrap else 0
+    slots -= slots.min()
+    check_length(int(slots.max()) + 1)
+
+    late = slots < np.maximum.accumulate(slots)
+    if max_jump is None and (index := _find_restart(slots, late)) is not None:
+        raise refuse(index, "and stays behind for too long to be reordering")
+    distinct = np.count_nonzero(missing(slots, slots) == 0)
+    phrase = f"{len(slots) - distinct:,} duplicates, {np.count_nonzero(late):,} out of order"
+    if wraps:
+        phrase += f", wrapping at {wrap} ({wraps:,} times)"
+    return slots, phrase
+
+
+def missing(slots: NDArray[np.int64], received: NDArray[np.int64]) -> NDArray[np.uint8]:
+    """A pattern that spans `slots`, in which all but those `received` are lost."""
+    pattern = np.ones(int(slots.max()) + 1, np.uint8)
+    pattern[received] = 0
+    return pattern
+
+
+def counts_packets(pattern: NDArray[np.uint8], arrivals: int) -> bool:
+    """Whether the numbers have neighbours, as times do not, and rarely recur, as levels do."""
+    seen = pattern == 0
+    distinct = int(np.count_nonzero(seen))
+    return 5 * np.count_nonzero(seen[1:] & seen[:-1]) >= distinct - 1 and 8 * distinct >= arrivals
+
+
+def _find_wrap(numbers: NDArray[np.int64]) -> int:
+    """The size of the binary counter that these numbers plainly come from, or 0."""
+    top = int(numbers.max())
+    size = 1 << top.bit_length()
+    steps = np.diff(numbers)
+    across = steps[steps < -(size // 2)] + size
+    if size < 8 or not len(across):
+        return 0
+    if top == size - 1:
+        return size if across.min() <= max(size // 8, 2) else 0
+    # The last value was never seen. A burst explains that once or twice, on a usual counter;
+    # anything else is as likely a decimal counter or a restart.
+    usual = top.bit_length() in _USUAL_BITS and len(across) <= 2
+    return size if usual and across.max() <= min(size // 8, 64) else 0
+
+
+def _find_restart(slots: NDArray[np.int64], late: NDArray[np.bool_]) -> int | None:
+    """The arrival at which the numbers fall back and go over old ground, if there is one."""
+    starts, lengths = run_lengths(late)
+    suspect = lengths > _MOST_REPLAYED_IN_A_ROW
+    if not suspect.any():
+        return None
+    arrivals = np.bincount(slots)
+    for start, length in zip(starts[suspect], lengths[suspect]):
+        run = np.unique(slots[start : start + length])
+        replayed = np.count_nonzero(arrivals[run] > 1)
+        if length > _MOST_LATE_IN_A_ROW or replayed > _MOST_REPLAYED_IN_A_ROW:
+            return int(start)
+    return None

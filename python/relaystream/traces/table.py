@@ -1,0 +1,277 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The layout of a trace file: comments, titles, header, separator and cells.
+
+The layout is judged on the first lines. The cells are then cut in batches by C code, so that
+neither time nor memory goes on ten million Python rows.
+"""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from operator import itemgetter
+
+from . import words
+
+_SAMPLE_LINES = 200
+_SAMPLE_WIDTH = 2000
+_CHUNK = 1 << 18
+_BATCH = 500  # few enough rows alive that the garbage collector stays out of the way
+
+# '#N/A' and its kin are cells that a spreadsheet failed to fill, not comments.
+_COMMENT = re.compile(r'^[ \t]*"?(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//).*', re.MULTILINE)
+_LINE = re.compile(r"[^\s,;|\"].*")
+_DAMAGED_VALUE = re.compile(r"[OolI?-]|[0-9]+\S?|(?i:nan|#?n/?a|null|none)|#[A-Z/0]+[!?]")
+
+
+class Table:
+    """A trace file's text, seen as rows of cells under an optional header."""
+
+    def __init__(self, text: str) -> None:
+        text, comments = _without_comments(text)
+        if text.lstrip()[:1] == "[" and text.rstrip()[-1:] == "]":
+            text = text.replace("[", " ", 1).rstrip()[:-1]
+        starts = [text.rfind("\n", 0, m.start()) + 1 for m in _first_lines(text)]
+        lines = [_line_at(text, start) for start in starts]
+        self.separator = _find_separator(lines)
+        self.sample = [self._split(line) for line in lines]
+        first = _first_data_row(self.sample)
+        if first is None:
+            raise ValueError("found no 0s and 1s and no sequence numbers")
+        for start, line in zip(starts[:first], lines):
+            _refuse_damaged_data(line, text.count("\n", 0, start) + 1)
+
+        above, self.sample = self.sample[:first], self.sample[first:]
+        self.body = text[starts[first] :]
+        self.first_line = text.count("\n", 0, starts[first]) + 1
+        self.width = Counter(map(_filled, self.sample)).most_common(1)[0][0]
+        self.notes = "\n".join(comments + lines[:first])
+        self.titles = first
+        self.header: list[str] = []
+        if above:
+            self.header = self._as_header(above[-1])
+            self.titles -= bool(self.header)
+        elif comments:  # NumPy and gnuplot write the header as a comment
+            for line in (comments[-1].lstrip(' \t"#%/'), comments[-1]):
+                names = self._as_header(self._split(line))
+                if not self.header and any(map(_is_bare_name, names)):
+                    self.header = names
+        self.width = len(self.header) or max(map(_filled, self.sample))
+        # A name alone above a row of values is the name of them all.
+        self.caption = self.header[0] if self.width == 1 and self.header else ""
+        if not self.header and above and _filled(above[-1]) == 1 and _is_bare_name(above[-1][0]):
+            self.caption, self.titles = above[-1][0], self.titles - 1
+
+    def has_gaps(self) -> bool:
+        """Whether a single column has empty lines, which may have been empty cells."""
+        gap = self.body.find("\n\n") if self.width == 1 else -1
+        return gap >= 0 and _LINE.search(self.body, gap) is not None
+
+    def name(self, column: int) -> str:
+        """The column's name, or '' if it has none."""
+        return self.header[column] if column < len(self.header) else ""
+
+    def sampled(self, column: int | None) -> list[str]:
+        """The first cells that are not empty, of one column or (None) of all in reading order."""
+        if column is None:
+            cells = list(chain.from_iterable(self.sample))
+        else:
+            cells = [row[column] for row in self.sample if column < len(row)]
+        return [cell for cell in cells if cell][:_SAMPLE_LINES]
+
+    def all_cells(self) -> Iterator[list[str]]:
+        """Batches of all the cells, row by row."""
+        separator = self.separator
+        if separator.strip():
+            mark = re.escape(separator)
+            hole = re.search(rf'(?m)(?:^|{mark})[ "]*{mark}[ "]*[^\s{mark}"]', self.body)
+            if hole:
+                line = self.first_line + self.body.count("\n", 0, hole.start())
+                raise ValueError(f"line {line}: a cell is empty; was that packet lost or not?")
+        for chunk in _chunks(self.body, separator + "\n"):
+            yield self._flat(chunk)
+
+    def columns(self, wanted: Sequence[int]) -> Iterator[list[list[str]]]:
+        """Batches of the wanted columns' cells."""
+        reader = self._rows()
+        done = 0
+        try:
+            while batch := list(islice(reader, _BATCH)):
+                regular = set(map(len, batch)) == {self.width}
+                cells = [list(map(itemgetter(c), batch)) for c in wanted] if regular else []
+                if not regular or not all(map(str.strip, cells[0])):
+                    rows = [
+                        row for i, row in enumerate(batch) if self._check(row, done + i, wanted)
+                    ]
+                    cells = [list(map(itemgetter(c), rows)) for c in wanted]
+                done += len(batch)
+                yield cells
+        except csv.Error as error:
+            line = self._line_of_row(done)
+            raise ValueError(f"a quote at or after line {line} is not closed ({error})") from None
+
+    def line_of(self, index: int, column: int | None) -> int:
+        """The line that holds cell `index` of a column, or (None) of all the cells."""
+        if column is not None:
+            filled = (i for i, row in enumerate(self._rows()) if _filled(row))
+            return self._line_of_row(next(islice(filled, index, None)))
+        line = self.first_line
+        for chunk in _chunks(self.body, self.separator + "\n"):
+            count = len(self._flat(chunk))
+            if index < count:
+                for offset, text in enumerate(chunk.split("\n")):
+                    index -= len(self._flat(text))
+                    if index < 0:
+                        return line + offset
+            index -= count
+            line += chunk.count("\n")
+        return line
+
+    def _flat(self, chunk: str) -> list[str]:
+        if self.separator in (" ", "\t"):
+            return chunk.split()
+        if self.separator:
+            chunk = chunk.replace(self.separator, "\n")
+        return list(filter(None, map(str.strip, chunk.split("\n"))))
+
+    def _split(self, line: str) -> list[str]:
+        if not self.separator:
+            return [words.clean(line)]
+        try:
+            return [words.clean(cell) for cell in next(self._reader([line], strict=False), [])]
+        except csv.Error:
+            return [line]
+
+    def _reader(self, lines: "Iterator[str] | list[str]", strict: bool) -> Iterator[list[str]]:
+        if self.separator == " ":
+            lines = (line.replace("\t", " ").strip() for line in lines)
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
+
+    def _lines(self) -> Iterator[str]:
+        chunks = _chunks(self.body, "\n")
+        return chain.from_iterable(chunk.removesuffix("\n").split("\n") for chunk in chunks)
+
+    def _rows(self) -> Iterator[list[str]]:
+        return self._reader(self._lines(), strict=True)
+
+    def _line_of_row(self, row: int) -> int:
+        """Counts the lines that the rows before `row` use up: a quoted cell may span several."""
+        lines = enumerate(chain(self._lines(), [""]), self.first_line)
+        for _ in islice(self._reader(map(itemgetter(1), lines), strict=True), row):
+            pass
+        return next(lines)[0]
+
+    def _check(self, row: list[str], index: int, wanted: Sequence[int]) -> bool:
+        """Whether a row holds data; refuses one whose cells may stand in the wrong columns."""
+        filled = _filled(row)
+        least = self.width if self.separator == " " else max(wanted) + 1
+        if filled and (filled > self.width or len(row) < least):
+            raise ValueError(
+                f"line {self._line_of_row(index)} has {len(row)} cells, "
+                f"but the table has {self.width} columns"
+            )
+        return bool(filled)
+
+    def _as_header(self, names: list[str]) -> list[str]:
+        """The names, one for each column, if that row is a header and not a title."""
+        filled = _filled(names)
+        if self.separator == " ":
+            return names if filled == self.width else []
+        if filled >= self.width:
+            return names[:filled]
+        # Some writers leave the last columns unnamed; a title fills its first cell alone.
+        named = filled > 1 or (filled == 1 and _is_bare_name(names[0]))
+        return names[: self.width] if named and len(names) >= self.width else []
+
+
+def _is_bare_name(name: str) -> bool:
+    return words.is_known_name(name) and len(name.split()) <= 3 and not re.search("[=:]", name)
+
+
+def _filled(row: Sequence[str]) -> int:
+    """The length of a row without its trailing empty cells."""
+    length = len(row)
+    while length and not row[length - 1].strip():
+        length -= 1
+    return length
+
+
+def _without_comments(text: str) -> tuple[str, list[str]]:
+    """The text with its comment lines blanked, and the comments that come before the data."""
+    last = max(map(text.rfind, ("#", "%", "//")))
+    if last < 0:
+        return text, []
+    end = text.find("\n", last) % (len(text) + 1)
+    comments = []
+    for line in text[: min(end, _CHUNK)].split("\n"):
+        if _COMMENT.match(line):
+            comments.append(line[:_SAMPLE_WIDTH])
+        elif line.lstrip(' \t"')[:1].isdigit():
+            break
+    return _COMMENT.sub(" ", text[:end]) + text[end:], comments
+
+
+def _first_lines(text: str) -> Iterator[re.Match[str]]:
+    return islice(_LINE.finditer(text), _SAMPLE_LINES)
+
+
+def _line_at(text: str, start: int) -> str:
+    """The line from `start`, cut after a whole cell if it is very long."""
+    line = text[start : start + _SAMPLE_WIDTH].partition("\n")[0]
+    if len(line) == _SAMPLE_WIDTH:
+        return line[: max(map(line.rfind, ",;|\t ")) % len(line) or None]
+    return line
+
+
+def _chunks(text: str, ends: str) -> Iterator[str]:
+    """Pieces of the text, each of which ends with one of the characters `ends`."""
+    end_mark = re.compile(f"[{re.escape(ends)}]")
+    start = 0
+    while start < len(text):
+        found = end_mark.search(text, start + _CHUNK)
+        end = found.end() if found else len(text)
+        yield text[start:end]
+        start = end
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The separator of most of the later lines, which are past any title; '' for one column."""
+    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines[len(lines) // 2 :]]
+    for separator in "\t;|,":
+        if 2 * sum(separator in line for line in lines) > len(lines):
+            return separator
+    return " " if 2 * sum(" " in line for line in lines) > len(lines) else ""
+
+
+def _first_data_row(rows: list[list[str]]) -> int | None:
+    """The first row with a value in a column where the later rows have values of that kind."""
+    later = rows[len(rows) // 2 :]
+    cells = [(c, cell) for row in later for c, cell in enumerate(row)]
+    numeric = {c for c, cell in cells if words.number(cell) is not None}
+    worded = sum(words.fate(cell) is not None for row in rows for cell in row) > 2
+    valued = {c for c, cell in cells if words.is_value(cell)}
+
+    def holds_value(column: int, cell: str) -> bool:
+        # Above numbers, 'lost', 'No' and 't' are the names of columns.
+        if words.fate(cell) is not None:
+            return worded and column not in valued
+        return words.is_value(cell) and not (column in numeric and cell.isalpha() and len(cell) < 3)
+
+    counts = Counter(c for c, cell in cells if holds_value(c, cell))
+    usual = {column for column, count in counts.items() if 2 * count >= len(later)}
+    for index, row in enumerate(rows):
+        if any(c in usual and holds_value(c, cell) for c, cell in enumerate(row)):
+            return index
+    return None
+
+
+def _refuse_damaged_data(line: str, number: int) -> None:
+    """A line before the data is skipped only if it cannot be a spoiled line of data."""
+    tokens = re.findall(r'[^\s,;|"]+', line)
+    values = sum(words.number(token) is not None for token in tokens)
+    if 2 * values > len(tokens) or (len(tokens) == 1 and _DAMAGED_VALUE.fullmatch(tokens[0])):
+        raise ValueError(
+            f"line {number}: {line.strip()[:40]!r} is neither a title nor like the lines after "
+            "it; mend it, or start it with # to skip it"
+        )
