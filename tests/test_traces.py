@@ -86,6 +86,7 @@ FORMS = {
     "no header": rows("{i},{x}"),
     "unexplained column": rows("{i}.25|{x}", "t|value\n"),
     "title": rows("{i};{ok}", "sep=;\nLink test, run 7;\n;\nslot;received\n"),
+    "units": rows("{i}.5,{ok}", "time,received\n(s),-\n"),
     "empty rows": rows("{i},{x}\n,", "slot,lost\n,\n"),
     "comments between": rows("{x}\n# note"),
     "sequence": arrivals("{n}"),
@@ -129,6 +130,8 @@ REFUSALS = {
     "a stray 2": (rows("{x}") + "2\n", "line 25: '2'"),
     "a stray word": (rows("{x}", "lost\n") + "total\n", "line 26: 'total'"),
     "a spoiled first line": (rows("{x}", "O\n"), "line 1: 'O'"),
+    "a spoiled first value": (rows("{ok}", "received\nabout 1\n"), "line 2: 'about 1'"),
+    "an empty column": (rows("{i},", "slot,lost\n"), "--column"),
     "a spreadsheet error": ("0\n1\n#N/A\n0\n0\n0\n", "line 3: '#N/A'"),
     "a fraction": ("0\n1\n0\n0\n0.5\n", "line 5: '0.5'"),
     "an empty cell": (rows("{i},{x}", "slot,lost\n").replace("4,1", "4,"), "line 6: an empty"),
@@ -198,6 +201,8 @@ def test_a_long_outage_is_read_when_allowed(file):
         (rows("{ok}", "empfangen\n"), "71% of the slots are lost"),
         (rows("{x}", "Packets received at the gateway\nvalue\n"), "speaks of packets received"),
         ("0\n1\n\n0\n", "empty lines"),
+        ("lost\n\n1\n0\n", "empty lines"),
+        (rows("{i}", "slot\n"), "only the rows"),
     ],
 )
 def test_doubts_become_warnings(file, text, caution):

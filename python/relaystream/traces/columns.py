@@ -29,7 +29,8 @@ def choose(table: Table, column: str | int | None, form: str | None) -> Choice:
         return Choice(None)
 
     columns = [c for c in range(table.width) if table.sampled(c)]
-    if len(columns) == 1:
+    telling = [c for c in range(table.width) if words.polarity(table.name(c), strict=True)]
+    if len(columns) == 1 and set(telling) <= set(columns):
         return Choice(columns[0])
     flags = [c for c in columns if are_flags(table.sampled(c))] if form != "sequence" else []
     named = [c for c in flags if _says_fate(table, c)]
@@ -48,7 +49,6 @@ def choose(table: Table, column: str | int | None, form: str | None) -> Choice:
         if gapless and not ones and (not sequences or len(columns) == 2):
             return Choice(flags[0], counter)
     varying = [c for c in flags if len(set(table.sampled(c))) > 1]
-    telling = [c for c in columns if words.polarity(table.name(c), strict=True)]
     if len(sequences) == 1 and form != "flags":
         if form == "sequence" or not (varying or telling):
             return Choice(sequences[0])

@@ -246,6 +246,8 @@ class _Reading:
                 "count up by one as received sequence numbers do; if that is what they are, "
                 "give --form sequence"
             )
+        if not (sure or pattern.any()):
+            self.cautions.append("no number is absent; do they count packets, or only the rows?")
         self.said.append(f"received sequence numbers in {self._label(self.column)}, {phrase}")
         if self.max_jump is None and len(slots) >= 20 and pattern.mean() > 0.5:
             self.cautions.append(
@@ -299,7 +301,7 @@ def _integers(cells: list[str]) -> NDArray[np.int64]:
     for cell in cells:
         value = words.whole_number(cell)
         if value is None or not 0 <= value < _LARGEST_NUMBER:
-            raise _BadCell(cell, "0, 1 or a sequence number")
+            raise _BadCell(cell, "a sequence number (a whole number from 0)")
         values.append(value)
     return np.array(values, np.int64)
 

@@ -22,7 +22,7 @@ _BATCH = 500  # few enough rows alive that the garbage collector stays out of th
 # '#N/A' and its kin are cells that a spreadsheet failed to fill, not comments.
 _COMMENT = re.compile(r'^[ \t]*"?(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//).*', re.MULTILINE)
 _LINE = re.compile(r"[^\s,;|\"].*")
-_DAMAGED_VALUE = re.compile(r"[OolI?-]|[0-9]+\S?|(?i:nan|#?n/?a|null|none)|#[A-Z/0]+[!?]")
+_DAMAGED_VALUE = re.compile(r"[OolI?-]|\d+\S?|(?i:nan|-?inf|#?n/?a|null|none)|#[A-Z/0]+[!?]")
 
 
 class Table:
@@ -39,13 +39,23 @@ class Table:
         first = _first_data_row(self.sample)
         if first is None:
             raise ValueError("found no 0s and 1s and no sequence numbers")
-        for start, line in zip(starts[:first], lines):
-            _refuse_damaged_data(line, text.count("\n", 0, start) + 1)
-
         above, self.sample = self.sample[:first], self.sample[first:]
+        self.width = Counter(map(_filled, self.sample)).most_common(1)[0][0]
+        # What follows a header is a row of units, or else a spoiled value.
+        known = [i for i, row in enumerate(above) if self._is_plainly_header(row)]
+        if known and len(above) - known[-1] == 2 and self.width > 1:
+            del above[-1]
+        for i, (start, line) in enumerate(zip(starts[: len(above)], lines)):
+            if (known and i > known[-1]) or _may_be_data(line):
+                number = text.count("\n", 0, start) + 1
+                raise ValueError(
+                    f"line {number}: {line.strip()[:40]!r} is neither a title nor like the lines "
+                    "after it; mend it, or start it with # to skip it"
+                )
+
         self.body = text[starts[first] :]
         self.first_line = text.count("\n", 0, starts[first]) + 1
-        self.width = Counter(map(_filled, self.sample)).most_common(1)[0][0]
+        self._gap_under_header = first > 0 and text.endswith("\n\n", 0, starts[first])
         self.notes = "\n".join(comments + lines[:first])
         self.titles = first
         self.header: list[str] = []
@@ -65,8 +75,11 @@ class Table:
 
     def has_gaps(self) -> bool:
         """Whether a single column has empty lines, which may have been empty cells."""
-        gap = self.body.find("\n\n") if self.width == 1 else -1
-        return gap >= 0 and _LINE.search(self.body, gap) is not None
+        if self.width > 1:
+            return False
+        gap = self.body.find("\n\n")
+        inside = gap >= 0 and _LINE.search(self.body, gap) is not None
+        return inside or (self._gap_under_header and _is_bare_name(self.caption))
 
     def name(self, column: int) -> str:
         """The column's name, or '' if it has none."""
@@ -173,6 +186,10 @@ class Table:
             )
         return bool(filled)
 
+    def _is_plainly_header(self, row: list[str]) -> bool:
+        names = (name for name in row if " " not in name or self.width > 1)
+        return _filled(row) >= self.width and any(map(_is_bare_name, names))
+
     def _as_header(self, names: list[str]) -> list[str]:
         """The names, one for each column, if that row is a header and not a title."""
         filled = _filled(names)
@@ -266,12 +283,9 @@ def _first_data_row(rows: list[list[str]]) -> int | None:
     return None
 
 
-def _refuse_damaged_data(line: str, number: int) -> None:
+def _may_be_data(line: str) -> bool:
     """A line before the data is skipped only if it cannot be a spoiled line of data."""
     tokens = re.findall(r'[^\s,;|"]+', line)
     values = sum(words.number(token) is not None for token in tokens)
-    if 2 * values > len(tokens) or (len(tokens) == 1 and _DAMAGED_VALUE.fullmatch(tokens[0])):
-        raise ValueError(
-            f"line {number}: {line.strip()[:40]!r} is neither a title nor like the lines after "
-            "it; mend it, or start it with # to skip it"
-        )
+    lone = len(tokens) == 1 and _DAMAGED_VALUE.fullmatch(tokens[0]) is not None
+    return lone or 2 * values > len(tokens)
