@@ -150,6 +150,7 @@ REFUSALS = {
     "a jump within the size limit": (COUNT + "40000000\n", "line 301: .*--max-jump"),
     "past 64 bits": ("1\n2\n" + "9" * 30, "line 3"),
     "a restart": (COUNT + COUNT, "line 301: .* from 299 to 0.*restarted"),
+    "a long burst over the wrap": ("250 251 255 86 87 88", "from 255 to 86.*--wrap"),
     "a decimal counter": ("".join(f"{n % 250}\n" for n in range(1500)), "--wrap"),
     "newest first": ("".join(f"{n}\n" for n in range(900, 600, -1)), "line 2"),
 }

@@ -51,8 +51,8 @@ def check_dialect(data, path):
     name = pick(["lost", "received", "crc_ok", "Dropped", "seq"])
     if name == "seq":
         start, wrap = pick([(0, 256), (250, 256), (65500, 65536), (999, 2**32)])
-        # No reader can see a loss at the very top of a counter that it has to guess.
-        lost = [x if (start + i + 1) % wrap else 0 for i, x in enumerate(lost)]
+        # No reader can see a gap of half the counter's range.
+        lost = [x if i % 120 else 0 for i, x in enumerate(lost)]
         cells = {i: str((start + i) % wrap) for i, x in enumerate(lost) if not x}
     else:
         cells = {i: spelling[x ^ (name in ("received", "crc_ok"))] for i, x in enumerate(lost)}

@@ -14,6 +14,7 @@ DEFAULT_MAX_JUMP = 10_000
 _USUAL_BITS = (8, 12, 16, 24, 32)
 _MOST_LATE_IN_A_ROW = 100
 _MOST_REPLAYED_IN_A_ROW = 15
+_MOST_BEFORE_THE_FIRST = 32
 
 
 def check_length(slots: int) -> None:
@@ -59,7 +60,7 @@ def to_slots(
 
     late = slots < np.maximum.accumulate(slots)
     if max_jump is None and (index := _find_restart(slots, late)) is not None:
-        raise refuse(index, "and stays behind for too long to be reordering")
+        raise refuse(index, "too far back, or for too long, to be reordering")
     distinct = np.count_nonzero(missing(slots, slots) == 0)
     phrase = f"{len(slots) - distinct:,} duplicates, {np.count_nonzero(late):,} out of order"
     if wraps:
@@ -100,6 +101,10 @@ def _find_wrap(numbers: NDArray[np.int64]) -> int:
 def _find_restart(slots: NDArray[np.int64], late: NDArray[np.bool_]) -> int | None:
     """The arrival at which the numbers fall back and go over old ground, if there is one."""
     starts, lengths = run_lengths(late)
+    # A packet from well before the first would stretch the trace backward by itself.
+    before_the_first = slots < slots[0] - _MOST_BEFORE_THE_FIRST
+    if before_the_first.any():
+        return int(starts[starts <= np.argmax(before_the_first)][-1])
     suspect = lengths > _MOST_REPLAYED_IN_A_ROW
     if not suspect.any():
         return None
