@@ -1,37 +1,44 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The little GF(2^8) arithmetic that designing needs.
+"""GF(2^8) arithmetic by table, on NumPy arrays.
 
-galois takes seconds to start, which a flowgraph cannot spare. It is kept for the verifier and the
-reference, which thereby check this file too.
+galois takes seconds to start, which a flowgraph cannot spare, so designing has tables of its own.
+The verifier takes its tables from galois, and thereby checks these too.
 """
 
 from __future__ import annotations
 
-Matrix = tuple[tuple[int, ...], ...]
+import numpy as np
+from numpy.typing import NDArray
+
+Elements = NDArray[np.uint8]
+POLYNOMIAL = 0x11D
 
 
-def _powers() -> list[int]:
+class Field:
+    """The field, given by the 255 powers of a primitive element. Addition is XOR."""
+
+    def __init__(self, powers: Elements) -> None:
+        self.powers = powers
+        self.log = np.zeros(256, np.intp)
+        self.log[powers] = np.arange(255)
+        self.product = powers[np.add.outer(self.log, self.log) % 255]
+        self.product[0, :] = self.product[:, 0] = 0
+        self.inverse = powers[-self.log % 255]
+        self.inverse[0] = 0
+
+
+def _powers_of_x() -> Elements:
     powers = [1]
     while len(powers) < 255:
         double = powers[-1] << 1
-        powers.append(double ^ 0x11D if double > 255 else double)
-    return powers
+        powers.append(double ^ POLYNOMIAL if double > 255 else double)
+    return np.array(powers, np.uint8)
 
 
-EXP = _powers()
-LOG = {value: power for power, value in enumerate(EXP)}
+GF = Field(_powers_of_x())
 
 
-def multiply(x: int, y: int) -> int:
-    """Return x * y."""
-    return EXP[(LOG[x] + LOG[y]) % 255] if x and y else 0
-
-
-def divide(x: int, y: int) -> int:
-    """Return x / y."""
-    return EXP[(LOG[x] - LOG[y]) % 255] if x else 0
-
-
-def mds_parity(k: int, r: int) -> Matrix:
+def mds_parity(k: int, r: int) -> Elements:
     """Return the parity rows of a [k + r, k] MDS code: a Cauchy matrix whose first row is ones."""
-    return tuple(tuple(divide(y, x ^ y) for y in range(r, r + k)) for x in range(r))
+    x, y = np.arange(r)[:, None], np.arange(r, r + k)
+    return GF.product[y, GF.inverse[x ^ y]]

@@ -11,7 +11,7 @@ import hashlib
 import json
 import os
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
@@ -146,7 +146,7 @@ class Plan:
     T: int
     hops: tuple[Hop, Hop]
     delay_profile: tuple[tuple[int, int], ...]
-    scheme: str = "custom"
+    scheme: str = field(default="custom", compare=False)
 
     def __post_init__(self) -> None:
         T = integer("T", self.T, 1, MAX_T)

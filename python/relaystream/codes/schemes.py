@@ -6,14 +6,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import lru_cache
 
-from . import sde
+from . import layered, message_wise, sde
 from .bounds import Network
 from .checks import MAX_SYMBOLS, MAX_T, brief, integer
 from .plan import Plan
 
 # Nodes design their plans apart, so what a name returns never changes once it is released.
 SCHEMES: dict[str, Callable[[Network, int], Plan]] = {
+    "layered": layered.construct,
     "sde": sde.construct,
+    "message-wise": message_wise.construct,
 }
 
 

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Diagonal layers: block codes that reach the capacity of one (a, b) channel at delay D.
+
+The zeros of the parity-check matrix follow Vajha, Ramkumar, Krishnan and Kumar (arXiv:2105.04432).
+Their coefficients need a field of D^2 elements; ours are searched, to stay in GF(2^8) for longer
+delays and to make the later symbols faster. With s = b - a, the codeword fills slots 0 to D + s,
+one symbol a slot, and the last b symbols are parities. Its b checks are:
+
+- a - 1 rows of a Vandermonde matrix over slots 1 to D;
+- s sparse rows. Row i ends in slot D + i and covers every b-th slot from i, the *early* symbols,
+  then some of a tail of fewer than b slots. A burst meets one early symbol of each row;
+- the next Vandermonde row, over slots 0 to D and slot D + s.
+
+An early symbol of row i is due in slot D + i, and every other symbol in slot D + s.
+
+Any a erasures are repaired in time. The Vandermonde rows solve a - 1 of them in slots 1 to D by
+slot D, and a of them in slots 0 to D by slot D + s. That leaves a erasures in slots 1 to D with an
+early symbol among them, for which `_sparse_rows` keeps that symbol's row independent of the first
+a - 1. Bursts are few, so `parity` tries them all.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from itertools import chain, combinations
+from math import comb
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import recovery
+from .field import GF, Elements
+
+# These two and the order of the points decide which layers exist, so `layered` depends on them.
+_MAX_PATTERNS = 13_000
+_ATTEMPTS = 4
+# The subfield GF(16) comes first: its determinants stay inside it, and rule out few coefficients.
+_SUBFIELD = np.append(GF.powers[::17], np.uint8(0))
+_POINTS = np.concatenate([[0], _SUBFIELD, np.setdiff1d(GF.powers, _SUBFIELD)]).astype(np.uint8)
+
+
+def delays(a: int, b: int, D: int) -> tuple[int, ...]:
+    """Return the worst delay of each of the D - a + 1 message positions."""
+    tail = D - D % b
+    return tuple(D + (min(p % b, b - a) if p < tail else b - a) - p for p in range(D - a + 1))
+
+
+def within_reach(a: int, D: int) -> bool:
+    """Say whether the search for coefficients is short enough to try."""
+    return comb(D, a - 1) <= _MAX_PATTERNS
+
+
+@lru_cache(maxsize=4096)
+def parity(a: int, b: int, D: int) -> Elements | None:
+    """Return the parity rows of the layer for a < b <= D, or None if the search finds none."""
+    slots = np.arange(D + 1 + b - a)
+    for attempt in range(_ATTEMPTS):
+        sparse = _sparse_rows(a, b, D, GF.powers[attempt + 1])
+        rows = None if sparse is None else _systematic(np.vstack([sparse, _dense_rows(a, b, D)]))
+        if rows is not None:
+            worst = recovery.delays(GF, rows, slots, recovery.bursts(slots, b)).max(axis=0)
+            if np.all(worst <= delays(a, b, D)):
+                return rows
+    return None
+
+
+def _dense_rows(a: int, b: int, D: int) -> Elements:
+    rows = np.zeros((a, D + 1 + b - a), np.uint8)
+    rows[0, 1 : D + 1] = 1
+    for i in range(1, a):
+        rows[i, 1 : D + 1] = GF.product[rows[i - 1, 1 : D + 1], _POINTS[1 : D + 1]]
+    rows[-1, [0, -1]] = 1
+    return rows
+
+
+def _tail(height: int, width: int, a: int) -> Elements:
+    """Return identity blocks that tile a rectangle as in Euclid's algorithm."""
+    block = np.eye(height, width, dtype=np.uint8)
+    if 0 < width < height:
+        block[width:] = _tail(height - width, width, a)
+    elif width > height + a:
+        block[:, height + a :] = _tail(height, width - height - a, a)
+    return block
+
+
+def _sparse_rows(a: int, b: int, D: int, corner: int) -> Elements | None:
+    """Give each early symbol, from the last to the first, the least coefficient that will do."""
+    s, tail = b - a, D - D % b
+    rows = np.zeros((s, D + 1 + s), np.uint8)
+    rows[:, tail:D] = _tail(s, D - tail, a)
+    rows[:, D:-1] = np.eye(s, dtype=np.uint8)
+    rows[0, D], rows[0, 0] = corner, 1
+    # A pattern is dealt with once: at its early symbol of the lowest row, and the first of those.
+    others = _subsets(D, a - 1)
+    for i, row in enumerate(rows):
+        early = range(i or b, tail, b)
+        for slot in reversed(early):
+            clear = ~np.isin(np.arange(D + 1), [p for p in early if p <= slot])
+            chosen = others[clear[others].all(axis=1) & row[others].any(axis=1)]
+            free = np.ones(256, bool)
+            free[0] = free[_interpolate(_POINTS[chosen], row[chosen], _POINTS[slot])] = False
+            if not free.any():
+                return None
+            row[slot] = free.argmax()
+        others = others[~np.isin(others, early).any(axis=1)]
+    return rows
+
+
+def _subsets(n: int, size: int) -> NDArray[np.intp]:
+    flat = np.fromiter(chain.from_iterable(combinations(range(1, n + 1), size)), np.intp)
+    return flat.reshape(comb(n, size), size)
+
+
+def _interpolate(points: Elements, values: Elements, at: int) -> Elements:
+    """For each row of points and values, evaluate the polynomial through them at one more point.
+
+    That value is the one coefficient that would make a sparse row depend on the Vandermonde rows.
+    """
+    x, u = np.nonzero(values)
+    numerator = GF.log[points[x] ^ at].sum(axis=1) - GF.log[points[x, u] ^ at]
+    # The table gives log 0 as 0, which leaves each point's own factor out.
+    denominator = GF.log[points[x] ^ points[x, u, None]].sum(axis=1)
+    terms = np.zeros_like(values)
+    terms[x, u] = GF.product[values[x, u], GF.powers[(numerator - denominator) % 255]]
+    return np.bitwise_xor.reduce(terms, axis=1)
+
+
+def _systematic(checks: Elements) -> Elements | None:
+    """Solve the checks for the last positions, or return None if they do not determine them."""
+    r, n = checks.shape
+    for i, column in enumerate(range(n - r, n)):
+        pivot = i + (checks[i:, column] != 0).argmax()
+        row = GF.product[GF.inverse[checks[pivot, column]], checks[pivot]]
+        if row[column] == 0:
+            return None
+        checks[pivot] = checks[i]
+        checks ^= GF.product[checks[:, column, None], row]
+        checks[i] = row
+    return checks[:, : n - r]
