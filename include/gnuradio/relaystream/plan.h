@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/relaystream/api.h>
+#include <array>
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace gr::relaystream {
+
+constexpr int max_deadline = 100;
+constexpr int max_mtu = 65000;
+constexpr int default_mtu = 1500;
+constexpr int max_message_symbols = 255;
+constexpr int max_layer_symbols = 256;
+constexpr int max_hop_symbols = 4096;
+constexpr int max_offset = 255;
+
+//! A systematic block code over GF(2^8). One of its codewords starts in every slot.
+struct RELAYSTREAM_API layer {
+    std::vector<int> symbols;             //!< the message symbol at each message position
+    std::vector<std::vector<int>> parity; //!< a row of coefficients for each parity
+    std::vector<int> placement; //!< slot offsets: message positions, then parities
+};
+
+//! The code of one link. Its layers carry each message symbol once.
+struct RELAYSTREAM_API hop {
+    int a = 0;
+    int b = 0;
+    std::vector<layer> layers;
+
+    int n() const;    //!< symbols in a frame
+    int span() const; //!< the largest slot offset
+};
+
+//! Everything that the three nodes must agree on. Python designs it; C++ runs it.
+struct RELAYSTREAM_API plan {
+    int T = 0;
+    std::array<hop, 2> hops;
+    std::vector<std::pair<int, int>> delay_profile; //!< (t_j, tau_j)
+    uint32_t fingerprint = 0; //!< nodes refuse the frames of a plan with another one
+
+    int k() const { return static_cast<int>(delay_profile.size()); }
+
+    //! Idle slots after the last message: T to deliver it, and a burst on each hop for
+    //! nodes that learn of a loss only from the next frame.
+    int tail() const { return T + hops[0].b + hops[1].b; }
+
+    //! The t_j: slots from a message to the relay frame that carries its symbol j.
+    std::vector<int> relay_delays() const;
+
+    //! Throws std::invalid_argument unless the engine can run this plan. Whether the
+    //! plan keeps its deadline is the verifier's question.
+    void validate() const;
+
+    std::string describe() const;
+};
+
+} // namespace gr::relaystream

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "require.h"
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
+#include <functional>
+#include <memory>
+
+namespace gr::relaystream::codec {
+
+//! Bytes that somebody else owns. Those given to a callback last until it returns.
+struct bytes {
+    const uint8_t* data = nullptr;
+    size_t size = 0;
+};
+
+using frame_sink = std::function<void(bytes)>;
+
+//! ISA-L falls to scalar code below one vector. So every buffer that holds symbols has
+//! this much room behind them, and short symbols are read and written as whole vectors.
+constexpr int vector_size = 64;
+
+//! A code symbol. It counts as followed by zeros, whatever lies behind it in memory.
+struct symbol {
+    const uint8_t* data;
+    int size; //!< negative if the symbol is not known
+
+    bool known() const { return size >= 0; }
+};
+
+alignas(vector_size) inline constexpr uint8_t zero_vector[vector_size] = {};
+inline constexpr symbol empty_symbol{ zero_vector, 0 };
+inline constexpr symbol unknown_symbol{ nullptr, -1 };
+
+constexpr size_t whole_vectors(size_t size)
+{
+    return (size + vector_size - 1) / vector_size * vector_size;
+}
+
+//! Copies a symbol, and may write up to a vector past its end: a copy of fixed size is
+//! several times faster than a call of memcpy on the short symbols of a large k.
+inline void copy_loosely(uint8_t* to, symbol from)
+{
+    if (from.size <= 16)
+        std::memcpy(to, from.data, 16);
+    else if (from.size <= vector_size)
+        std::memcpy(to, from.data, vector_size);
+    else
+        std::memcpy(to, from.data, from.size);
+}
+
+//! Copies a symbol, cut or padded with zeros to `size` bytes. The two may overlap.
+inline void copy_padded(uint8_t* to, symbol from, int size)
+{
+    const int kept = from.size < size ? from.size : size;
+    std::memmove(to, from.data, kept);
+    std::memset(to + kept, 0, size - kept);
+}
+
+//! Zeroed, aligned memory with a vector of room behind it. Pages that are never touched
+//! cost nothing, so a node sized for a large MTU stays small on small payloads.
+class buffer
+{
+public:
+    explicit buffer(size_t size)
+    {
+        require(size <= size_t{ 1 } << 32, "this plan needs ", size >> 20,
+                " MiB at this mtu, and the limit is 4096: lower the mtu");
+        d_block.reset(static_cast<uint8_t*>(std::calloc(size + 2 * vector_size, 1)));
+        if (!d_block)
+            throw std::bad_alloc();
+        const auto address = reinterpret_cast<uintptr_t>(d_block.get());
+        d_data = d_block.get() + (whole_vectors(address) - address);
+    }
+
+    uint8_t* data() const { return d_data; }
+
+private:
+    struct release {
+        void operator()(uint8_t* block) const { std::free(block); }
+    };
+    std::unique_ptr<uint8_t, release> d_block;
+    uint8_t* d_data;
+};
+
+template <int Size>
+void put_little_endian(uint8_t* to, uint64_t value)
+{
+    for (int i = 0; i < Size; ++i)
+        to[i] = static_cast<uint8_t>(value >> 8 * i);
+}
+
+template <int Size>
+uint32_t get_little_endian(const uint8_t* from)
+{
+    uint32_t value = 0;
+    for (int i = 0; i < Size; ++i)
+        value |= uint32_t{ from[i] } << 8 * i;
+    return value;
+}
+
+} // namespace gr::relaystream::codec
