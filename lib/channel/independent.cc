@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "model_base.h"
+
+namespace gr::relaystream {
+namespace channel {
+namespace {
+
+class independent : public model_base<independent>
+{
+public:
+    independent(double probability, uint64_t seed)
+        : d_probability(in_range("probability", probability, 0, 1)),
+          d_dice(seed)
+    {
+    }
+
+    bool next() override { return d_dice.chance(d_probability); }
+
+    void set(const std::string& name, double value) override
+    {
+        if (name == "probability")
+            d_probability = in_range("probability", value, 0, 1);
+        else
+            model_base::set(name, value);
+    }
+
+private:
+    double d_probability;
+    dice d_dice;
+};
+
+} // namespace
+} // namespace channel
+
+erasure_model::uptr make_independent(double probability, uint64_t seed)
+{
+    return std::make_unique<channel::independent>(probability, seed);
+}
+
+} // namespace gr::relaystream
