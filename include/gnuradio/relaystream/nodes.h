@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/relaystream/counters.h>
+#include <gnuradio/relaystream/plan.h>
+
+// The three nodes as blocks. Each takes PDUs of bytes at "in" and sends them at "out".
+// docs/blocks.md lists their ports, metadata and counters.
+
+namespace gr::relaystream {
+
+//! Turns each payload into a frame for hop 1.
+class RELAYSTREAM_API source_encoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<source_encoder>;
+
+    /*!
+     * \param code the plan, the same at all three nodes
+     * \param mtu the largest payload, in bytes
+     * \param slot_period seconds between frames; with 0, each payload goes out at once
+     * \param flush_after without a slot period: seconds of silence before a flush; 0 is
+     * never
+     * \param queue_limit with a slot period: payloads that may wait for a slot
+     */
+    static sptr make(const plan& code,
+                     int mtu = default_mtu,
+                     double slot_period = 0,
+                     double flush_after = 0.1,
+                     int queue_limit = 1024);
+
+    virtual counter_map counters() = 0;
+};
+
+//! Decodes hop 1 symbol by symbol, and encodes the symbols again for hop 2.
+class RELAYSTREAM_API relay_recoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<relay_recoder>;
+
+    /*!
+     * \param code the plan, the same at all three nodes
+     * \param mtu the largest payload, in bytes
+     * \param slot_period the source's; with 0, only frames and markers move time on
+     * \param grace slots by which a frame that is needed may be late
+     * \param record a file for this hop's losses, as a trace; none if empty
+     */
+    static sptr make(const plan& code,
+                     int mtu = default_mtu,
+                     double slot_period = 0,
+                     double grace = 1,
+                     const std::string& record = "");
+
+    virtual counter_map counters() = 0;
+};
+
+//! Delivers each payload in order at "out", or reports it at "lost", within T slots.
+class RELAYSTREAM_API destination_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<destination_decoder>;
+
+    //! The parameters are those of relay_recoder::make().
+    static sptr make(const plan& code,
+                     int mtu = default_mtu,
+                     double slot_period = 0,
+                     double grace = 1,
+                     const std::string& record = "");
+
+    virtual counter_map counters() = 0;
+};
+
+} // namespace gr::relaystream

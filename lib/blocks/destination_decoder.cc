@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "codec/destination.h"
+#include "receiver_block.h"
+#include <gnuradio/relaystream/nodes.h>
+
+namespace gr::relaystream {
+namespace blocks {
+namespace {
+
+class destination_decoder_impl final : public destination_decoder, public receiver_block
+{
+public:
+    destination_decoder_impl(const plan& code,
+                             int mtu,
+                             const codec::timing& clock,
+                             const std::string& record)
+        : gr::block("destination_decoder", no_streams(), no_streams()),
+          receiver_block(clock.slot_period),
+          d_destination(code, mtu, clock, [this](const codec::delivery& message) {
+              publish(message);
+          })
+    {
+        attach(d_destination, 2, record);
+        message_port_register_out(key().lost);
+    }
+
+    ~destination_decoder_impl() override { stop_timer(); }
+
+    counter_map counters() override { return node_counters(); }
+
+private:
+    void publish(const codec::delivery& message)
+    {
+        const pmt::pmt_t stream = pmt::from_long(message.stream);
+        const pmt::pmt_t slot = pmt::from_long(message.slot);
+        if (message.payload)
+            message_port_pub(
+                key().out,
+                make_pdu(*message.payload,
+                         { { key().stream, stream },
+                           { key().recovered, pmt::from_bool(message.recovered) },
+                           { key().delay, pmt::from_long(message.delay) },
+                           { key().slot, slot } }));
+        else
+            message_port_pub(
+                key().lost, make_pdu({}, { { key().stream, stream },
+                                           { key().count, pmt::from_long(message.count) },
+                                           { key().slot, slot } }));
+    }
+
+    codec::destination d_destination;
+};
+
+} // namespace
+} // namespace blocks
+
+destination_decoder::sptr destination_decoder::make(const plan& code,
+                                                    int mtu,
+                                                    double slot_period,
+                                                    double grace,
+                                                    const std::string& record)
+{
+    return gnuradio::make_block_sptr<blocks::destination_decoder_impl>(
+        code, mtu, codec::timing{ slot_period, grace }, record);
+}
+
+} // namespace gr::relaystream

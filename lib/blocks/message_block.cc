@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "message_block.h"
+#include <gnuradio/block_registry.h>
+#include <thread>
+
+namespace gr::relaystream::blocks {
+
+message_block::message_block() : d_warn(d_logger)
+{
+    set_msg_handler(key().system,
+                    [this](const pmt::pmt_t& message) { on_system(message); });
+}
+
+void message_block::accept_pdus()
+{
+    message_port_register_in(key().in);
+    set_msg_handler(key().in, [this](const pmt::pmt_t& message) { on_pdu(message); });
+}
+
+bool message_block::stop()
+{
+    std::lock_guard lock(d_mutex);
+    d_warn.flush();
+    return true;
+}
+
+void message_block::on_pdu(const pmt::pmt_t& message)
+{
+    std::lock_guard lock(d_mutex);
+    shielded([&] {
+        const pmt::pmt_t vector =
+            message && pmt::is_pair(message) ? pmt::cdr(message) : pmt::PMT_NIL;
+        if (!pmt::is_u8vector(vector)) {
+            ++d_malformed;
+            return d_warn(warnings::malformed,
+                          pmt::is_uniform_vector(vector)
+                              ? "dropped a PDU whose vector is not of bytes (u8)"
+                              : "dropped a message that is not a PDU, a pair of metadata "
+                                "and a vector of bytes");
+        }
+        codec::bytes data;
+        data.data = pmt::u8vector_elements(vector, data.size);
+        handle(message, data);
+    });
+}
+
+void message_block::end()
+{
+    _post(key().system, pmt::cons(key().done, pmt::from_long(1)));
+}
+
+// The scheduler ends a block on "done" without another look at its other ports. So this
+// empties its own input first, and lets the next blocks empty theirs before they hear.
+void message_block::on_system(const pmt::pmt_t& message)
+{
+    if (!message || !pmt::is_pair(message) || !pmt::eq(pmt::car(message), key().done) ||
+        !pmt::is_integer(pmt::cdr(message))) {
+        std::lock_guard lock(d_mutex);
+        return d_warn(warnings::malformed, "ignored a system message other than done");
+    }
+    if (pmt::to_long(pmt::cdr(message)) != 0) {
+        while (has_msg_handler(key().in) && !empty_p(key().in))
+            on_pdu(delete_head_nowait(key().in));
+        bool finished = true;
+        {
+            std::lock_guard lock(d_mutex);
+            shielded([&] { finished = finish(); });
+        }
+        if (!finished)
+            return;
+        wait_for_downstream();
+    }
+    system_handler(message);
+}
+
+size_t message_block::backlog()
+{
+    size_t waiting = 0;
+    const pmt::pmt_t ports = message_ports_out();
+    for (size_t i = 0; i < pmt::length(ports); ++i) {
+        for (pmt::pmt_t rest = message_subscribers(pmt::vector_ref(ports, i));
+             pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+            const pmt::pmt_t target = pmt::car(rest);
+            try {
+                waiting += global_block_registry.block_lookup(pmt::car(target))
+                               ->nmsgs(pmt::cdr(target));
+            } catch (const std::exception&) {
+                // The block is gone, and nothing waits there.
+            }
+        }
+    }
+    return waiting;
+}
+
+void message_block::wait_for_downstream()
+{
+    constexpr double patience = 0.5; // seconds without progress: that block has stopped
+    size_t least = SIZE_MAX;
+    double give_up = 0;
+    while (const size_t waiting = backlog()) {
+        if (waiting < least) {
+            least = waiting;
+            give_up = seconds_now() + patience;
+        } else if (seconds_now() > give_up) {
+            return;
+        }
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+}
+
+} // namespace gr::relaystream::blocks

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver_block.h"
+
+namespace gr::relaystream::blocks {
+
+void receiver_block::attach(codec::receiver& node, int hop, const std::string& record)
+{
+    d_node = &node;
+    d_hop = hop;
+    if (!record.empty()) {
+        const std::string title = text("# relaystream trace, version 1: hop ", hop,
+                                       ", a slot a line, 1 = lost\n");
+        d_trace.emplace(record).write(title.data(), title.size());
+    }
+    node.on_link = [this](const codec::link_report& slots) { report(slots); };
+    node.on_refusal = [this](const codec::refusal& why) {
+        d_warn(why.kind == codec::fault::malformed ? warnings::malformed
+                                                   : warnings::mismatched,
+               why.reason);
+    };
+    accept_pdus();
+    message_port_register_out(key().out);
+    message_port_register_out(key().link);
+}
+
+void receiver_block::handle(const pmt::pmt_t& pdu, codec::bytes wire)
+{
+    if (is_marker(pdu, wire))
+        d_node->push_erasure();
+    else
+        d_node->push(wire, seconds_now());
+    reschedule();
+}
+
+bool receiver_block::finish()
+{
+    d_node->finish();
+    return true;
+}
+
+bool receiver_block::stop()
+{
+    stop_timer();
+    {
+        std::lock_guard lock(d_mutex);
+        shielded([this] {
+            d_node->flush_link_reports();
+            if (d_trace)
+                d_trace->flush();
+        });
+    }
+    return timed_block::stop();
+}
+
+void receiver_block::report(const codec::link_report& slots)
+{
+    if (d_trace) {
+        for (int64_t i = 0; i < slots.count; ++i)
+            d_trace->write(slots.erased ? "1\n" : "0\n", 2);
+        // At once, so that a node that is killed leaves its trace. A full disk must not
+        // disturb the decoding.
+        shielded([this] { d_trace->flush(); });
+    }
+    if (pmt::is_null(message_subscribers(key().link)))
+        return;
+    message_port_pub(key().link,
+                     make_pdu({}, { { key().hop, pmt::from_long(d_hop) },
+                                    { key().slot, pmt::from_long(slots.slot) },
+                                    { key().count, pmt::from_long(slots.count) },
+                                    { key().erased, pmt::from_bool(slots.erased) },
+                                    { key().stream, pmt::from_long(slots.stream) } }));
+}
+
+counter_map receiver_block::node_counters()
+{
+    std::lock_guard lock(d_mutex);
+    counter_map all = d_node->counters();
+    all["malformed"] += d_malformed;
+    return all;
+}
+
+} // namespace gr::relaystream::blocks

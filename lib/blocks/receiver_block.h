@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codec/receiver.h"
+#include "output_file.h"
+#include "timed_block.h"
+
+namespace gr::relaystream::blocks {
+
+//! What the relay's and the destination's blocks share.
+class receiver_block : public timed_block
+{
+public:
+    bool stop() override;
+
+protected:
+    explicit receiver_block(double slot_period) : timed_block(slot_period / 2) {}
+
+    //! Adds the ports, and starts to feed a node that the derived class owns.
+    void attach(codec::receiver& node, int hop, const std::string& record);
+
+    counter_map node_counters();
+
+private:
+    void handle(const pmt::pmt_t& pdu, codec::bytes wire) override;
+    bool finish() override;
+    double next_tick() override { return d_node->next_tick(); }
+    void tick(double now) override { d_node->tick(now); }
+
+    void report(const codec::link_report& slots);
+
+    codec::receiver* d_node = nullptr;
+    int d_hop = 0;
+    std::optional<output_file> d_trace;
+};
+
+} // namespace gr::relaystream::blocks

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "codec/relay.h"
+#include "receiver_block.h"
+#include <gnuradio/relaystream/nodes.h>
+
+namespace gr::relaystream {
+namespace blocks {
+namespace {
+
+class relay_recoder_impl final : public relay_recoder, public receiver_block
+{
+public:
+    relay_recoder_impl(const plan& code,
+                       int mtu,
+                       const codec::timing& clock,
+                       const std::string& record)
+        : gr::block("relay_recoder", no_streams(), no_streams()),
+          receiver_block(clock.slot_period),
+          d_relay(code, mtu, clock, [this](codec::bytes wire) {
+              message_port_pub(key().out, make_pdu(wire));
+          })
+    {
+        attach(d_relay, 1, record);
+    }
+
+    ~relay_recoder_impl() override { stop_timer(); }
+
+    counter_map counters() override { return node_counters(); }
+
+private:
+    codec::relay d_relay;
+};
+
+} // namespace
+} // namespace blocks
+
+relay_recoder::sptr relay_recoder::make(const plan& code,
+                                        int mtu,
+                                        double slot_period,
+                                        double grace,
+                                        const std::string& record)
+{
+    return gnuradio::make_block_sptr<blocks::relay_recoder_impl>(
+        code, mtu, codec::timing{ slot_period, grace }, record);
+}
+
+} // namespace gr::relaystream

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "require.h"
+#include <gnuradio/logger.h>
+#include <array>
+#include <chrono>
+
+namespace gr::relaystream::blocks {
+
+inline double seconds_now()
+{
+    return std::chrono::duration<double>(
+               std::chrono::steady_clock::now().time_since_epoch())
+        .count();
+}
+
+//! Logs each kind of trouble at most once a second, and says how much it left out.
+class warnings
+{
+public:
+    enum kind { malformed, mismatched, oversize, overflow, failure, kind_count };
+
+    explicit warnings(gr::logger_ptr logger) : d_logger(std::move(logger)) {}
+
+    void operator()(kind what, const std::string& message)
+    {
+        state& last = d_states[what];
+        // A mismatch lasts until somebody mends it, and once is enough to tell them.
+        if (what == mismatched && message == last.message)
+            return;
+        const double now = seconds_now();
+        if (now < last.quiet_until) {
+            ++last.left_out;
+            return;
+        }
+        d_logger->warn(
+            "{}", last.left_out ? text(message, " (and ", last.left_out, " more like it)")
+                                : message);
+        last = { message, now + 1, 0 };
+    }
+
+    void flush()
+    {
+        for (state& last : d_states)
+            if (const int64_t count = std::exchange(last.left_out, 0))
+                d_logger->warn("{}", text(count, " more like this: ", last.message));
+    }
+
+private:
+    struct state {
+        std::string message;
+        double quiet_until = 0;
+        int64_t left_out = 0;
+    };
+    gr::logger_ptr d_logger;
+    std::array<state, kind_count> d_states;
+};
+
+} // namespace gr::relaystream::blocks
