@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-relaystream VERSION 1.0.0 LANGUAGES CXX C)
+
+option(RELAYSTREAM_WERROR "Treat compiler warnings as errors" OFF)
+set(RELAYSTREAM_SANITIZE "" CACHE STRING "Build only the native tests, with these sanitizers")
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_options(-Wall -Wextra $<$<BOOL:${RELAYSTREAM_WERROR}>:-Werror>)
+if(RELAYSTREAM_SANITIZE)
+    add_compile_options(-g -fsanitize=${RELAYSTREAM_SANITIZE} -fno-sanitize-recover=all)
+    add_link_options(-fsanitize=${RELAYSTREAM_SANITIZE})
+endif()
+
+include(GNUInstallDirs)
+find_package(Gnuradio 3.10 REQUIRED)
+find_package(Threads REQUIRED)
+find_library(ISAL_LIBRARY isal REQUIRED DOC "ISA-L (libisal-dev)")
+find_path(ISAL_INCLUDE_DIR isa-l/erasure_code.h REQUIRED DOC "ISA-L (libisal-dev)")
+
+add_subdirectory(lib)
+if(NOT RELAYSTREAM_SANITIZE)
+    add_subdirectory(python/relaystream)
+endif()
+if(NOT SKBUILD)
+    add_subdirectory(tests/native EXCLUDE_FROM_ALL)
+    install(DIRECTORY include/ TYPE INCLUDE)
+    install(DIRECTORY grc/ DESTINATION share/gnuradio/grc/blocks)
+    install(DIRECTORY examples/ DESTINATION share/gnuradio/examples/relaystream
+            PATTERN __pycache__ EXCLUDE)
+    install(DIRECTORY docs/ DESTINATION share/doc/gr-relaystream
+            PATTERN figures EXCLUDE)
+    configure_file(cmake/uninstall.cmake.in uninstall.cmake @ONLY)
+    add_custom_target(uninstall ${CMAKE_COMMAND} -P uninstall.cmake)
+endif()

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# The codec and the erasure models: no GNU Radio, clock or thread.
+file(GLOB core_sources CONFIGURE_DEPENDS codec/*.cc channel/*.cc)
+add_library(relaystream-core OBJECT ${core_sources})
+target_include_directories(relaystream-core PUBLIC . ../include)
+target_include_directories(relaystream-core SYSTEM PUBLIC ${ISAL_INCLUDE_DIR})
+target_link_libraries(relaystream-core PUBLIC ${ISAL_LIBRARY})
+
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+add_library(relaystream-blocks OBJECT ${block_sources})
+target_link_libraries(relaystream-blocks PUBLIC relaystream-core gnuradio::gnuradio-runtime
+                                                Threads::Threads)
+
+# For C++ programs. The Python module holds its own copy, so that a wheel is one file.
+if(NOT SKBUILD)
+    add_library(gnuradio-relaystream SHARED)
+    target_link_libraries(gnuradio-relaystream PUBLIC gnuradio::gnuradio-runtime
+                          PRIVATE relaystream-core relaystream-blocks)
+    target_include_directories(gnuradio-relaystream INTERFACE $<INSTALL_INTERFACE:include>)
+    target_compile_features(gnuradio-relaystream INTERFACE cxx_std_17)
+    set_target_properties(gnuradio-relaystream PROPERTIES VERSION ${PROJECT_VERSION}
+                          SOVERSION ${PROJECT_VERSION_MAJOR})
+    set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-relaystream)
+    install(TARGETS gnuradio-relaystream EXPORT gnuradio-relaystreamTargets)
+    install(EXPORT gnuradio-relaystreamTargets NAMESPACE gnuradio:: DESTINATION ${package_dir})
+    install(FILES ../cmake/gnuradio-relaystreamConfig.cmake DESTINATION ${package_dir})
+endif()

@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# This must be the pybind11 that GNU Radio was built with, not PyPI's.
+find_package(pybind11 CONFIG REQUIRED)
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(relaystream_python NO_EXTRAS ${binding_sources})
+target_link_libraries(relaystream_python PRIVATE relaystream-core relaystream-blocks)
+target_compile_options(relaystream_python PRIVATE -O1) # glue: this halves the build time
+
+# The package carries the GRC blocks and the examples, so that they are in one place in a
+# checkout, in a wheel and after `make install`.
+set(package ${GR_PYTHON_DIR}/gnuradio/relaystream)
+install(TARGETS relaystream_python DESTINATION ${package})
+install(DIRECTORY ./ ${PROJECT_SOURCE_DIR}/grc ${PROJECT_SOURCE_DIR}/examples
+        DESTINATION ${package}
+        PATTERN bindings EXCLUDE PATTERN CMakeLists.txt EXCLUDE PATTERN __pycache__ EXCLUDE)
+if(SKBUILD)
+    return()
+endif()
+configure_file(${PROJECT_SOURCE_DIR}/apps/relaystream.in relaystream @ONLY)
+install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/relaystream TYPE BIN)
+
+# The same package in the build tree, of links, so that an edit needs no build.
+set(tree ${PROJECT_BINARY_DIR}/site/gnuradio/relaystream)
+set_target_properties(relaystream_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${tree})
+file(MAKE_DIRECTORY ${tree})
+file(GLOB entries CONFIGURE_DEPENDS [a-z]* _*.py _*.pyi)
+foreach(entry ${entries} ${PROJECT_SOURCE_DIR}/grc ${PROJECT_SOURCE_DIR}/examples)
+    get_filename_component(name ${entry} NAME)
+    file(CREATE_LINK ${entry} ${tree}/${name} SYMBOLIC)
+endforeach()

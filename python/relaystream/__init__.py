@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Streaming codes for a source, a relay and a destination, as GNU Radio blocks."""
+
+import importlib
+from typing import Any
+
+from . import channels, codec
+from ._engine import native
+from .channel_blocks import (
+    dcsw_channel,
+    fritchman_channel,
+    gilbert_elliott_channel,
+    independent_channel,
+    trace_channel,
+)
+
+source_encoder = native.source_encoder
+relay_recoder = native.relay_recoder
+destination_decoder = native.destination_decoder
+erasure_channel = native.erasure_channel
+pdu_file_source = native.pdu_file_source
+pdu_file_sink = native.pdu_file_sink
+
+# Imported on first use, so that a flowgraph does not pay for Qt, SciPy or galois.
+_LAZY = {
+    "Hop": ".codes",
+    "Layer": ".codes",
+    "Plan": ".codes",
+    "bound": ".codes",
+    "capacity": ".codes",
+    "design": ".codes",
+    "verify": ".codes.verifier",
+    "packet_rx": ".radio",
+    "packet_tx": ".radio",
+    "read_trace": ".traces",
+    "fit": ".simulation",
+    "simulate": ".simulation",
+    "timeline_sink": ".widgets",
+}
+
+__all__ = [
+    "channels",
+    "codec",
+    "dcsw_channel",
+    "destination_decoder",
+    "erasure_channel",
+    "fritchman_channel",
+    "gilbert_elliott_channel",
+    "independent_channel",
+    "pdu_file_sink",
+    "pdu_file_source",
+    "relay_recoder",
+    "source_encoder",
+    "trace_channel",
+    *_LAZY,
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_LAZY[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "codec/destination.h"
+#include "codec/pacer.h"
+#include "codec/relay.h"
+
+using namespace gr::relaystream;
+using namespace pybind11::literals;
+
+namespace {
+
+//! The bytes of any contiguous Python buffer, for as long as this lives.
+class view
+{
+public:
+    explicit view(py::handle object)
+    {
+        if (PyObject_GetBuffer(object.ptr(), &d_buffer, PyBUF_SIMPLE) != 0)
+            throw py::error_already_set();
+    }
+    view(const view&) = delete;
+    ~view() { PyBuffer_Release(&d_buffer); }
+
+    operator codec::bytes() const
+    {
+        return { static_cast<const uint8_t*>(d_buffer.buf), size_t(d_buffer.len) };
+    }
+
+private:
+    Py_buffer d_buffer;
+};
+
+py::bytes to_python(codec::bytes data)
+{
+    return { reinterpret_cast<const char*>(data.data), data.size };
+}
+
+struct python_delivery {
+    int64_t slot;
+    py::object payload;
+    int delay;
+    bool recovered;
+    int64_t count;
+    uint32_t stream;
+};
+
+py::object to_python(const codec::delivery& message)
+{
+    return py::cast(python_delivery{
+        message.slot,
+        message.payload ? py::object(to_python(*message.payload)) : py::none(),
+        message.delay, message.recovered, message.count, message.stream });
+}
+
+//! A node whose callback fills a list, which each call hands over.
+template <typename Node>
+struct collecting {
+    template <typename... Arguments>
+    explicit collecting(Arguments&&... arguments)
+        : node(std::forward<Arguments>(arguments)...,
+               [this](const auto& item) { output.append(to_python(item)); })
+    {
+    }
+
+    py::list take() { return std::exchange(output, py::list()); }
+
+    py::list output;
+    std::optional<std::string> last_refusal;
+    Node node;
+};
+
+std::optional<double> unless_never(double time)
+{
+    return time == codec::never ? std::nullopt : std::optional(time);
+}
+
+template <typename Node>
+py::class_<collecting<Node>>
+bind_timed(py::module_& module, const char* name, const char* doc)
+{
+    using self = collecting<Node>;
+    return py::class_<self>(module, name, doc)
+        .def(
+            "tick",
+            [](self& one, double now) {
+                one.node.tick(now);
+                return one.take();
+            },
+            "now"_a, "Let time pass, and return what falls due.")
+        .def_property_readonly(
+            "next_tick", [](self& one) { return unless_never(one.node.next_tick()); },
+            "When tick() next has work to do, or None.")
+        .def("counters", [](self& one) { return one.node.counters(); });
+}
+
+template <typename Node>
+void bind_receiver(py::module_& module, const char* name, const char* doc)
+{
+    using self = collecting<Node>;
+    const auto make = [name](py::handle code, int mtu, double slot_period, double grace) {
+        auto one = std::make_unique<self>(plan_from(code), mtu,
+                                          codec::timing{ slot_period, grace });
+        one->node.on_refusal = [name,
+                                &last = one->last_refusal](const codec::refusal& why) {
+            if (why.kind == codec::fault::mismatched && last != why.reason)
+                py::module_::import("logging")
+                    .attr("getLogger")("gnuradio.relaystream")
+                    .attr("warning")("%s: %s", name, why.reason);
+            last = why.reason;
+        };
+        return one;
+    };
+    const auto push = [](self& one, py::handle frame, double now) {
+        if (frame.is_none())
+            one.node.push_erasure();
+        else
+            one.node.push(view(frame), now);
+        return one.take();
+    };
+    bind_timed<Node>(module, name, doc)
+        .def(py::init(make), "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0,
+             "grace"_a = 1.0)
+        .def("push", push, "frame"_a, "now"_a = 0.0,
+             "Take a frame, or None for an erased slot. A bad frame is counted and "
+             "ignored.")
+        .def(
+            "finish",
+            [](self& one) {
+                one.node.finish();
+                return one.take();
+            },
+            "No more frames will come: settle what is in flight.")
+        .def_readonly("last_refusal", &self::last_refusal,
+                      "Why a frame was last refused, or None.");
+}
+
+void bind_sources(py::module_& module)
+{
+    const auto make = [](py::handle code, int mtu, std::optional<uint32_t> stream,
+                         int64_t first_slot) {
+        return codec::source(plan_from(code), mtu, stream, first_slot);
+    };
+    const auto push = [](codec::source& node, py::handle payload) {
+        return to_python(payload.is_none() ? node.push(std::nullopt)
+                                           : node.push(codec::bytes(view(payload))));
+    };
+    const auto flush = [](codec::source& node) {
+        py::list frames;
+        node.flush([&](codec::bytes wire) { frames.append(to_python(wire)); });
+        return frames;
+    };
+    py::class_<codec::source>(module, "Source",
+                              "The source node: one frame for each slot.")
+        .def(py::init(make), "plan"_a, "mtu"_a = default_mtu, "stream"_a = py::none(),
+             "first_slot"_a = 0)
+        .def("push", push, "payload"_a,
+             "Return the frame for a payload, or for None, an idle slot.")
+        .def("flush", flush,
+             "Return the idle frames that carry the last message through.")
+        .def_property_readonly("stream", &codec::source::stream)
+        .def("counters", &codec::source::counters);
+
+    using paced = collecting<codec::pacer>;
+    const auto make_paced = [](py::handle object, int mtu, double slot_period,
+                               double flush_after, int queue_limit) {
+        const plan code = plan_from(object);
+        return std::make_unique<paced>(
+            codec::source(code, mtu), code,
+            codec::pacer::settings{ slot_period, flush_after, queue_limit });
+    };
+    const codec::pacer::settings usual;
+    bind_timed<codec::pacer>(
+        module, "PacedSource",
+        "The source_encoder block's logic, with time as an argument.")
+        .def(py::init(make_paced), "plan"_a, "mtu"_a = default_mtu,
+             "slot_period"_a = usual.slot_period, "flush_after"_a = usual.flush_after,
+             "queue_limit"_a = usual.queue_limit)
+        .def(
+            "push",
+            [](paced& one, py::handle payload, double now) {
+                one.node.offer(view(payload), now);
+                return one.take();
+            },
+            "payload"_a, "now"_a, "Queue a payload, and return the frames that are due.");
+}
+
+py::list symbols(py::handle code, py::handle wire)
+{
+    const view data(wire);
+    codec::frame_format format(plan_from(code), codec::hop_of(data), max_mtu);
+    const auto parsed = format.parse(data);
+    if (!parsed)
+        throw py::value_error(format.last_refusal().reason);
+    py::list all;
+    const uint8_t* at = parsed->body.data;
+    for (int x = 0; x < format.n(); ++x) {
+        const size_t size =
+            parsed->symbol_size < 0 ? parsed->sizes[x] : parsed->symbol_size;
+        all.append(to_python({ at, size }));
+        at += size;
+    }
+    return all;
+}
+
+} // namespace
+
+void bind_codec(py::module_& module)
+{
+    py::class_<python_delivery>(module, "Delivery", "The fate of one slot's message.")
+        .def_readonly("slot", &python_delivery::slot)
+        .def_readonly("payload", &python_delivery::payload,
+                      "None if the message is lost.")
+        .def_readonly("delay", &python_delivery::delay,
+                      "Slots from sending to this report.")
+        .def_readonly("recovered", &python_delivery::recovered,
+                      "A frame that carried it was erased, on either hop.")
+        .def_readonly("count", &python_delivery::count,
+                      "1, or the length of a very long run of losses.")
+        .def_readonly("stream", &python_delivery::stream)
+        .def("__repr__", [](const python_delivery& one) {
+            return py::
+                str("Delivery(slot={}, payload={!r}, delay={}, recovered={}, count={})")
+                    .format(one.slot, one.payload, one.delay, one.recovered, one.count);
+        });
+    bind_sources(module);
+    bind_receiver<codec::relay>(module, "Relay",
+                                "The relay node. Its calls return the frames for hop 2.");
+    bind_receiver<codec::destination>(
+        module, "Destination",
+        "The destination node. Its calls return Delivery objects, in order.");
+
+    module.def("symbols", symbols, "plan"_a, "frame"_a,
+               "A frame's k message symbols, then its parities layer by layer.");
+    module.def(
+        "frame_size",
+        [](py::handle code, int payload_size, int hop) {
+            return codec::frame_size(plan_from(code), payload_size,
+                                     in_range("hop", hop, 1, 2) - 1);
+        },
+        "plan"_a, "payload_size"_a, "hop"_a,
+        "Bytes in a frame of hop 1 or 2 with payloads of this size; smaller ones never "
+        "take more.");
+}

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+using namespace gr::relaystream;
+
+plan plan_from(py::handle object)
+{
+    if (!py::hasattr(object, "delay_profile"))
+        throw py::type_error(
+            "plan must be a relaystream.Plan, from design() or Plan.load(), not " +
+            py::type::of(object).attr("__name__").cast<std::string>());
+    plan code;
+    code.T = object.attr("T").cast<int>();
+    code.fingerprint = object.attr("fingerprint").cast<uint32_t>();
+    code.delay_profile =
+        object.attr("delay_profile").cast<decltype(code.delay_profile)>();
+    for (int u = 0; u < 2; ++u) {
+        const py::object link = object.attr("hops")[py::int_(u)];
+        code.hops[u].a = link.attr("a").cast<int>();
+        code.hops[u].b = link.attr("b").cast<int>();
+        for (py::handle block : link.attr("layers"))
+            code.hops[u].layers.push_back(
+                { block.attr("symbols").cast<std::vector<int>>(),
+                  block.attr("parity").cast<std::vector<std::vector<int>>>(),
+                  block.attr("placement").cast<std::vector<int>>() });
+    }
+    return code;
+}
+
+PYBIND11_MODULE(relaystream_python, module)
+{
+    py::module_::import("gnuradio.gr"); // registers the blocks' base classes
+    bind_codec(module);
+    bind_channels(module);
+    bind_blocks(module);
+}
