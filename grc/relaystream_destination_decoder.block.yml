@@ -1,0 +1,77 @@
+id: relaystream_destination_decoder
+label: Destination Decoder
+category: '[Relay Stream]'
+flags: [python]
+
+parameters:
+-   id: plan
+    label: Plan
+    dtype: raw
+    default: plan
+-   id: mtu
+    label: MTU (bytes)
+    dtype: int
+    default: 1500
+    hide: part
+-   id: slot_period
+    label: Slot Period (s)
+    dtype: real
+    default: 0
+-   id: grace
+    label: Grace (slots)
+    dtype: real
+    default: 1.0
+    hide: ${ 'part' if slot_period else 'all' }
+-   id: record
+    label: Record Trace
+    dtype: file_save
+    default: ''
+    hide: part
+
+inputs:
+-   domain: message
+    id: in
+
+outputs:
+-   domain: message
+    id: out
+    optional: true
+-   domain: message
+    id: lost
+    optional: true
+-   domain: message
+    id: link
+    optional: true
+
+asserts:
+- ${ hasattr(plan, 'delay_profile') }
+- ${ 0 <= mtu <= 65000 }
+- ${ slot_period == 0 or 1e-5 <= slot_period <= 86400 }
+- ${ 0 <= grace <= 1000 }
+
+templates:
+    imports: from gnuradio import relaystream
+    make: |-
+        relaystream.destination_decoder(
+            ${plan},
+            mtu=${mtu},
+            slot_period=${slot_period},
+            grace=${grace},
+            record=${record})
+
+documentation: |-
+    Delivers each payload exact and in order, as soon as it can and within T slots. If the hops erase more than the plan allows, it reports the message as lost instead.
+
+    Plan: the id of a Relay Stream Plan block. All three nodes need the same plan and MTU.
+    Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.
+    Grace: slots by which a frame may be late before a message that needs it is given up.
+    Record Trace: a file that gets hop 2's losses, for the Trace Channel and for "relaystream fit". Leave it empty for none.
+
+    in: frames of hop 2 in any order, and erasure markers.
+    out: payloads, with metadata slot, delay (slots), recovered and stream.
+    lost: an empty PDU for each lost message, with metadata slot, count and stream.
+    link: for each slot, T slots later, metadata hop, slot, count, erased and stream.
+
+    counters(): delivered, recovered, lost, worst_delay, frames, erased, late, duplicate, stale, malformed, mismatched, streams.
+
+file_format: 1

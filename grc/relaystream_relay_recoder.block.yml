@@ -1,0 +1,72 @@
+id: relaystream_relay_recoder
+label: Relay Recoder
+category: '[Relay Stream]'
+flags: [python]
+
+parameters:
+-   id: plan
+    label: Plan
+    dtype: raw
+    default: plan
+-   id: mtu
+    label: MTU (bytes)
+    dtype: int
+    default: 1500
+    hide: part
+-   id: slot_period
+    label: Slot Period (s)
+    dtype: real
+    default: 0
+-   id: grace
+    label: Grace (slots)
+    dtype: real
+    default: 1.0
+    hide: ${ 'part' if slot_period else 'all' }
+-   id: record
+    label: Record Trace
+    dtype: file_save
+    default: ''
+    hide: part
+
+inputs:
+-   domain: message
+    id: in
+
+outputs:
+-   domain: message
+    id: out
+-   domain: message
+    id: link
+    optional: true
+
+asserts:
+- ${ hasattr(plan, 'delay_profile') }
+- ${ 0 <= mtu <= 65000 }
+- ${ slot_period == 0 or 1e-5 <= slot_period <= 86400 }
+- ${ 0 <= grace <= 1000 }
+
+templates:
+    imports: from gnuradio import relaystream
+    make: |-
+        relaystream.relay_recoder(
+            ${plan},
+            mtu=${mtu},
+            slot_period=${slot_period},
+            grace=${grace},
+            record=${record})
+
+documentation: |-
+    Recovers each symbol that hop 1 erased, and encodes the symbols again for hop 2. The symbols that are slowest on one hop are the fastest on the other, so each keeps the deadline T.
+
+    Plan: the id of a Relay Stream Plan block. All three nodes need the same plan and MTU.
+    Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.
+    Grace: slots by which a frame may be late before a message that needs it is given up.
+    Record Trace: a file that gets hop 1's losses, for the Trace Channel and for "relaystream fit". Leave it empty for none.
+
+    in: frames of hop 1 in any order, and erasure markers.
+    out: frames of hop 2, one a slot.
+    link: for each slot, T slots later, metadata hop, slot, count, erased and stream.
+
+    counters(): frames, erased, sent, recovered, lost, late, duplicate, stale, malformed, mismatched, streams.
+
+file_format: 1
