@@ -102,11 +102,13 @@ def assemble(
         kept = [p for p in range(k) if (i, p) in carried]
         if not kept:
             continue
-        slots = [kind.placement[p] for p in kept] + list(kind.placement[k:])
+        # A sparse parity may be left with nothing to cover.
+        rows = [row for row in range(kind.cost) if parity[row, kept].any()]
+        slots = [kind.placement[p] for p in kept + [k + row for row in rows]]
         layers.append(
             Layer(
                 tuple(carried[i, p] for p in kept),
-                parity[:, kept].tolist(),
+                parity[rows][:, kept].tolist(),
                 tuple(slot - slots[0] for slot in slots),
             )
         )

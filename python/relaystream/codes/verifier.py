@@ -1,0 +1,222 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Prove a plan from its matrices alone, or find an admissible erasure pattern that breaks it.
+
+A codeword may be longer than the channel's window, yet it is enough to try single bursts and
+sets of a erasures. A hop that survives a burst has no delay under b, so no delay on the other hop
+reaches that hop's window. Now take a layer's symbols in the order in which they fall due. When
+one is due, those before it are known; the rest, and the parities that cover them, were all sent
+within the last window. Whatever the channel did earlier, it left that window one burst or a erasures.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import combinations, islice
+from math import comb
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import recovery
+from .checks import brief
+from .field import POLYNOMIAL, Elements, Field
+from .plan import Plan
+
+# Field operations, roughly, that one layer may take; and the most to take in one batch.
+_MAX_WORK = 2 * 10**9
+_BATCH_WORK = 2 * 10**7
+
+Patterns = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `verify` found. It is true only if the plan is proved.
+
+    status:   "proved"; "broken"; "misstated", if the plan meets T but claims too low a tau; or
+              "undecided", if a layer has too many patterns to try and none of a sample breaks it.
+    reason:   the same in a sentence.
+    erasures: for a broken plan, the slots to erase on each hop, counted from the stream's start.
+    lost:     for a broken plan, the slot of a message that those erasures lose.
+    """
+
+    status: Literal["proved", "broken", "misstated", "undecided"]
+    reason: str
+    erasures: tuple[tuple[int, ...], tuple[int, ...]] = ((), ())
+    lost: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    def pattern(self, hop: int, length: int) -> list[int]:
+        """Return the erasures of hop 1 or 2 for `trace_channel`: a 1 for each erased slot."""
+        erased = {1: self.erasures[0], 2: self.erasures[1]}[hop]
+        return [int(slot in erased) for slot in range(length)]
+
+
+class _Miss(NamedTuple):
+    """Erasing these offsets of a codeword makes one message position late."""
+
+    offsets: tuple[int, ...]
+    position: int
+    delay: int
+
+
+def verify(plan: Plan) -> Verdict:
+    """Check that every message meets the plan's delays under every admissible pattern.
+
+    >>> from gnuradio import relaystream as rs
+    >>> rs.verify(rs.design(1, 2, 1, 3, 8)).status
+    'proved'
+    """
+    if not isinstance(plan, Plan):
+        raise ValueError(f"plan must be a Plan, from design() or Plan.load(), not {brief(plan)}")
+    t, tau = zip(*plan.delay_profile)
+    first, second = _verify_hop(plan, 0, t), _verify_hop(plan, 1, tau)
+    if second.status == "broken":
+        # The destination waits until T, so it only fails if the symbol is later than that.
+        claim = second
+        second = _verify_hop(plan, 1, [plan.T - each for each in t])
+        if first and second:
+            reason = f"every message meets T = {plan.T}, but delay_profile is wrong: {claim.reason}"
+            return Verdict("misstated", reason)
+    return min(first, second, key=lambda v: ("broken", "undecided", "proved").index(v.status))
+
+
+def _verify_hop(plan: Plan, u: int, allowed: Sequence[int]) -> Verdict:
+    hop = plan.hops[u]
+    verdict = Verdict(
+        "proved", f"every message arrives within T = {plan.T} under every admissible pattern"
+    )
+    for i, layer in enumerate(hop.layers if hop.b else ()):
+        limits = tuple(allowed[j] for j in layer.symbols)
+        miss, exhaustive = _search(layer.parity, layer.placement, limits, hop.a, hop.b)
+        name = f"hops[{u}].layers[{i}]"
+        if miss:
+            j = layer.symbols[miss.position]
+            outcome = "is never repaired" if miss.delay == recovery.NEVER else f"takes {miss.delay}"
+            # Starting the codeword in slot T keeps it clear of the zeros before slot 0.
+            slots = tuple(plan.T + offset for offset in miss.offsets)
+            sent = plan.T + layer.placement[miss.position]
+            return Verdict(
+                "broken",
+                f"symbol {j} is allowed a delay of {allowed[j]} on hop {u + 1}, "
+                f"but in {name} it {outcome}",
+                ((), slots) if u else (slots, ()),
+                sent - plan.delay_profile[j][0] if u else sent,
+            )
+        if not exhaustive:
+            verdict = Verdict(
+                "undecided",
+                f"{name} is not a Cauchy code and has too many sets of {hop.a} erasures to try; "
+                "it survives every burst and a sample of those sets",
+            )
+    return verdict
+
+
+@cache
+def _field() -> Field:
+    import galois
+
+    field = galois.GF(2**8, irreducible_poly=POLYNOMIAL)
+    return Field(np.array(field.primitive_element ** np.arange(255), np.uint8))
+
+
+@lru_cache(maxsize=4096)
+def _search(
+    rows: tuple[tuple[int, ...], ...],
+    offsets: tuple[int, ...],
+    limits: tuple[int, ...],
+    a: int,
+    b: int,
+) -> tuple[_Miss | None, bool]:
+    """Return a pattern that breaks a layer, if one is found, and whether all were tried."""
+    parity = np.array(rows, np.uint8).reshape(len(rows), len(limits))
+    placement = np.array(offsets, np.intp)
+    if miss := _first_miss(parity, placement, limits, recovery.bursts(placement, b)):
+        return miss, True
+
+    choices = list(_choices(parity, placement, limits, a))
+    crowd = np.sort(np.bincount(placement[: len(limits)]))[-a:].sum()
+    work = max(len(rows), 4) * (int(crowd) ** 2 + 40) + len(offsets)
+    exhaustive = sum(comb(len(others), size) for _, others, size in choices) * work <= _MAX_WORK
+    if exhaustive:
+        sets = (
+            (slot, *rest) for slot, others, size in choices for rest in combinations(others, size)
+        )
+    else:
+        # RandomState's stream is frozen, so the verdict is the same under every NumPy.
+        shuffled = np.random.RandomState(0).permutation
+        sets = (
+            (slot, *shuffled(others)[:size])
+            for _ in range(1 + _MAX_WORK // (10 * work * len(choices)))
+            for slot, others, size in choices
+        )
+    while batch := list(islice(sets, 1 + _BATCH_WORK // work)):
+        erased = np.zeros((len(batch), max(offsets) + 1), bool)
+        np.put_along_axis(erased, np.array([s + s[:1] * (a - len(s)) for s in batch]), True, axis=1)
+        if miss := _first_miss(parity, placement, limits, erased[:, placement]):
+            return miss, True
+    return None, exhaustive
+
+
+def _choices(
+    parity: Elements, placement: NDArray[np.intp], limits: Sequence[int], a: int
+) -> Iterator[tuple[int, list[int], int]]:
+    """Yield each symbol's slot, the other slots whose loss can hurt it, and how many to erase."""
+    k = len(limits)
+    due = placement[:k] + limits
+    unknown = np.ones(k, bool)
+    for p in np.lexsort((placement[:k], due)):
+        rows = (placement[k:] <= due[p]) & parity[:, unknown].any(axis=1)
+        columns = unknown & parity[rows].any(axis=0)
+        weight = np.bincount(placement[np.append(columns, rows)], minlength=placement[p] + 1)
+        weight[placement[p]] = 0
+        others = np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]
+        if a > 1 and _is_cauchy(parity[rows][:, columns]):
+            # In an MDS code only the number of erased symbols counts: the fullest slots are worst.
+            others = others[: a - 1]
+        yield int(placement[p]), others.tolist(), min(a - 1, len(others))
+        unknown[p] = False
+
+
+def _is_cauchy(matrix: Elements) -> bool:
+    """Recognise a generalised Cauchy matrix, all of whose square submatrices are invertible.
+
+    Its entries are c_i d_j / (x_i + y_j) with distinct points, one of which may be infinity; every
+    systematic Reed-Solomon code has this form. Equivalently, the entries' inverses make a matrix of
+    rank 2 in which no two rows and no two columns are proportional.
+    """
+    if not matrix.all():
+        return False
+    if min(matrix.shape) < 2:
+        return True
+    field = _field()
+    # Scale the inverses so that the first row and column are ones, and subtract those ones.
+    scaled = field.product[field.inverse[matrix], matrix[0]]
+    rest = field.product[scaled, field.inverse[scaled[:, :1]]] ^ 1
+    if any(len(np.unique(line)) < len(line) for line in (rest[1], rest[:, 1])):
+        return False
+    return np.array_equal(field.product[rest, rest[1, 1]], field.product[rest[:, 1:2], rest[1]])
+
+
+def _first_miss(
+    parity: Elements, placement: NDArray[np.intp], limits: Sequence[int], patterns: Patterns
+) -> _Miss | None:
+    """Find a pattern that makes a symbol late, and strip it of the erasures that play no part."""
+    late = np.argwhere(recovery.delays(_field(), parity, placement, patterns) > limits)
+    if not len(late):
+        return None
+    erased, position = patterns[late[0, 0]], int(late[0, 1])
+
+    def delay(pattern: Patterns) -> int:
+        return int(recovery.delays(_field(), parity, placement, pattern[None])[0, position])
+
+    for slot in np.unique(placement[erased])[::-1]:
+        fewer = erased & (placement != slot)
+        if delay(fewer) > limits[position]:
+            erased = fewer
+    return _Miss(tuple(np.unique(placement[erased]).tolist()), position, delay(erased))
