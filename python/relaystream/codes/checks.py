@@ -55,6 +55,8 @@ def sequence(name: str, value: Any, longest: int) -> tuple[Any, ...]:
 def integers(name: str, value: Any, longest: int, high: int) -> tuple[int, ...]:
     """Return a sequence as a tuple of ints in [0, high]."""
     return tuple(
-        entry if type(entry) is int and 0 <= entry <= high else integer(f"{name}[{i}]", entry, 0, high)
+        entry
+        if type(entry) is int and 0 <= entry <= high
+        else integer(f"{name}[{i}]", entry, 0, high)
         for i, entry in enumerate(sequence(name, value, longest))
     )

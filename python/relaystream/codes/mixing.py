@@ -74,6 +74,7 @@ def best_mix(
             best, spare = min(best, found, key=lambda mix: mix.rank), found.parities[hop] - 1
     return best
 
+
 class _Search:
     """Finds the first mix, if any, that gives k symbols for a budget of parities on each hop.
 
@@ -106,7 +107,10 @@ class _Search:
                 counts = [bisect_right(delays, cut[hop]) for cut in self._cuts]
                 sums = [0, *accumulate(counts)]
                 self._gains[hop].append(_pack(sums[j] - sums[i] for i, j in self._runs))
-                best = [(n, kind.cost) if n * r > k * kind.cost else (k, r) for n, (k, r) in zip(counts, best)]
+                best = [
+                    (n, kind.cost) if n * r > k * kind.cost else (k, r)
+                    for n, (k, r) in zip(counts, best)
+                ]
             ceilings.append(best)
         # No mix gives more symbols for each parity than this.
         self._ceiling = min(Fraction(k * s + n * r, r * s) for (k, r), (n, s) in zip(*ceilings))

@@ -53,7 +53,9 @@ class Layer:
         if k == 0:
             raise ValueError("symbols must name at least one symbol")
         rows = sequence("parity", self.parity, MAX_LAYER_LENGTH - k)
-        parity = tuple(integers(f"parity[{i}]", row, MAX_SYMBOLS, 255) for i, row in enumerate(rows))
+        parity = tuple(
+            integers(f"parity[{i}]", row, MAX_SYMBOLS, 255) for i, row in enumerate(rows)
+        )
         placement = integers("placement", self.placement, MAX_LAYER_LENGTH, MAX_OFFSET)
         for i, row in enumerate(parity):
             if len(row) != k:
@@ -153,7 +155,10 @@ class Plan:
         hops = sequence("hops", self.hops, 2)
         if len(hops) != 2 or not all(isinstance(hop, Hop) for hop in hops):
             raise ValueError(f"hops must be two Hops, not {brief(self.hops)}")
-        if not (isinstance(self.scheme, str) and self.scheme.isprintable()) or len(self.scheme) > 64:
+        if (
+            not (isinstance(self.scheme, str) and self.scheme.isprintable())
+            or len(self.scheme) > 64
+        ):
             raise ValueError(
                 f"scheme must be a name of at most 64 characters, not {brief(self.scheme)}"
             )

@@ -71,7 +71,10 @@ def parse(text: str) -> Plan:
     """Return the plan in the text of a plan file, or raise ValueError."""
     top = _json(text)
     if not isinstance(top, dict) or top.get("format") != FORMAT:
-        raise ValueError(f'not a plan file: it must be a JSON object with "format": "{FORMAT}"')
+        raise ValueError(
+            f'not a plan file, which is a JSON object with "format": "{FORMAT}"; '
+            "'relaystream design --save' writes one"
+        )
     # The version comes before all else, since a later one may have other fields.
     if "version" in top and integer("version", top["version"], 1) != VERSION:
         raise ValueError(
