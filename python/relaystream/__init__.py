@@ -30,6 +30,7 @@ _LAZY = {
     "capacity": ".codes",
     "design": ".codes",
     "verify": ".codes.verifier",
+    "counter_printer": ".radio",
     "packet_rx": ".radio",
     "packet_tx": ".radio",
     "read_trace": ".traces",

@@ -24,14 +24,14 @@ class counter_printer:
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._repeat, args=(period or None,), daemon=True)
         self._thread.start()
-        atexit.register(self.stop)
+        atexit.register(self._finish)
 
-    def stop(self) -> None:
-        """Print the counters one last time."""
-        atexit.unregister(self.stop)
+    def _finish(self) -> None:
         self._stopped.set()
         self._thread.join()
-        self._print()
+        # After an uncaught exception, its message should be the last thing on the console.
+        if not hasattr(sys, "last_value"):
+            self._print()
 
     def _repeat(self, period: float | None) -> None:
         while not self._stopped.wait(period):
