@@ -9,7 +9,7 @@ void receiver_block::attach(codec::receiver& node, int hop, const std::string& r
     d_hop = hop;
     if (!record.empty()) {
         const std::string title = text("# relaystream trace, version 1: hop ", hop,
-                                       ", a slot a line, 1 = lost\n");
+                                       ", a slot a line\n# 1 = lost\n");
         d_trace.emplace(record).write(title.data(), title.size());
     }
     node.on_link = [this](const codec::link_report& slots) { report(slots); };

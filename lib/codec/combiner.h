@@ -38,16 +38,12 @@ public:
         }
         if (longest == 0)
             return 0;
-        d_mixed = shortest != longest;
-        if (d_mixed)
+        if (shortest != longest)
             pad(count, longest);
         ec_encode_data(std::max(longest, vector_size), count, rows,
                        const_cast<uint8_t*>(tables), d_inputs, outputs);
         return longest;
     }
-
-    //! Whether the last inputs differed in size, so that a result may end in padding.
-    bool mixed() const { return d_mixed; }
 
 private:
     void pad(int count, int size)
@@ -63,7 +59,6 @@ private:
 
     size_t d_cell_size;
     buffer d_padded;
-    bool d_mixed = false;
     uint8_t* d_inputs[max_layer_symbols];
     int d_sizes[max_layer_symbols];
 };

@@ -56,8 +56,8 @@ void destination::settle()
         const int64_t age = present() - d_next;
         if (known_idle(d_next))
             ++d_next;
-        else if (age >= d_longest_delay && age <= d_T && gather())
-            read_message();
+        else if (age >= d_longest_delay && age <= d_T && gather() && read_message())
+            continue;
         else if (age >= d_T)
             lose(1);
         else
@@ -98,25 +98,32 @@ bool destination::gather()
     return true;
 }
 
-void destination::read_message()
+// Returns whether the next message is settled.
+bool destination::read_message()
 {
     switch (d_reader.read({ d_fingerprint, stream(), d_next }, d_symbols.data())) {
     case message_reader::verdict::idle:
         ++d_next;
-        return;
+        break;
     case message_reader::verdict::beyond_mtu:
         refuse({ fault::mismatched, mtu_mismatch(d_mtu) });
-        return lose(1);
+        lose(1);
+        break;
     case message_reader::verdict::damaged:
-        return lose(1);
+        // Until the relay hears from the source again, this may have been an idle slot.
+        if (d_next > last_message())
+            return false;
+        lose(1);
+        break;
     case message_reader::verdict::message:
         const int delay = present() - d_next;
         const bool recovered = !d_all_received || d_repaired.contains(d_next);
         ++d_delivered;
         d_recovered += recovered;
         d_worst_delay = std::max(d_worst_delay, delay);
-        return d_deliver({ stream(), d_next++, d_reader.payload(), delay, recovered, 1 });
+        d_deliver({ stream(), d_next++, d_reader.payload(), delay, recovered, 1 });
     }
+    return true;
 }
 
 void destination::lose(int64_t count)

@@ -39,7 +39,7 @@ private:
 
     void settle();
     bool gather();
-    void read_message();
+    bool read_message();
     void lose(int64_t count);
     bool known_idle(int64_t slot) const;
 

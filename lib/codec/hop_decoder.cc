@@ -2,6 +2,18 @@
 #include "hop_decoder.h"
 
 namespace gr::relaystream::codec {
+namespace {
+
+// A short symbol comes back as long as its longest neighbour, and that padding must not
+// travel on. Only whole words go, so that a steady stream's symbols keep their one size.
+symbol trimmed(const uint8_t* data, int size)
+{
+    while (size >= 8 && std::memcmp(data + size - 8, zero_vector, 8) == 0)
+        size -= 8;
+    return { data, size };
+}
+
+} // namespace
 
 hop_decoder::hop_decoder(const plan& code, int hop_index, const frame_format& format)
     : d_k(code.k()),
@@ -118,13 +130,8 @@ void hop_decoder::apply(const solution& answer, const place* places, int64_t sta
     };
     const int size = d_combine(answer.tables + first * answer.input_count * table_size,
                                answer.input_count, input, end - first, cells + first);
-    for (int i = first; i < end; ++i) {
-        // Padding from a longer neighbour must not travel on with a short symbol.
-        int trimmed = size;
-        while (d_combine.mixed() && trimmed > 0 && cells[i][trimmed - 1] == 0)
-            --trimmed;
-        *results[i] = { cells[i], trimmed };
-    }
+    for (int i = first; i < end; ++i)
+        *results[i] = trimmed(cells[i], size);
 }
 
 } // namespace gr::relaystream::codec

@@ -39,11 +39,11 @@ void receiver::push(bytes wire, double now)
     const auto unwrapped = [this](const frame& one) {
         return d_now + stream_lock::distance(one.head.slot, d_now);
     };
-    if (!d_lock.locked())
-        return take(adopt(*parsed), *parsed, now);
 
     const auto verdict = d_lock.judge(parsed->head, d_now);
     switch (verdict) {
+    case stream_lock::verdict::first:
+        return take(adopt(*parsed), *parsed, now);
     case stream_lock::verdict::near:
         return take(unwrapped(*parsed), *parsed, now);
     case stream_lock::verdict::stale:

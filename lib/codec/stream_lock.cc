@@ -22,12 +22,12 @@ int64_t stream_lock::follow(const header& head)
     int64_t last_seen = no_slot;
     if (mark* old = retired(head.stream))
         last_seen = std::exchange(old->newest, no_slot);
-    if (d_confirmed && d_current.id != head.stream)
+    if (locked() && d_current.id != head.stream)
         d_retired[d_retired_count++ % d_retired.size()] = d_current;
     d_current = { head.stream, head.slot };
     if (last_seen != no_slot)
         d_current.newest = last_seen + distance(head.slot, last_seen);
-    d_confirmed = false;
+    d_held = {};
     return last_seen;
 }
 
@@ -36,6 +36,8 @@ stream_lock::verdict stream_lock::judge(const header& head, int64_t now)
     const auto too_old = [](int64_t ahead) {
         return ahead <= 0 && ahead > -longest_delay;
     };
+    if (!locked())
+        return head.slot <= d_T ? verdict::first : judge_stranger(head, false);
     if (head.stream != d_current.id) {
         const mark* old = retired(head.stream);
         if (old && too_old(distance(head.slot, old->newest)))
@@ -44,12 +46,10 @@ stream_lock::verdict stream_lock::judge(const header& head, int64_t now)
     }
     const int64_t ahead = distance(head.slot, now);
     if (ahead < -d_T)
-        return d_confirmed && too_old(ahead) ? verdict::stale
-                                             : judge_stranger(head, true);
+        return too_old(ahead) ? verdict::stale : judge_stranger(head, true);
     if (ahead > d_T)
         return judge_stranger(head, false);
 
-    d_confirmed |= now + ahead != d_current.newest;
     if (now + ahead > d_current.newest) {
         d_current.newest = now + ahead;
         if (d_held_doubtful || d_held.id == d_current.id)
@@ -62,7 +62,7 @@ stream_lock::verdict stream_lock::judge(const header& head, int64_t now)
 // has run for T slots while the current stream has been silent.
 stream_lock::verdict stream_lock::judge_stranger(const header& head, bool doubtful)
 {
-    const bool ours = head.stream == d_current.id;
+    const bool ours = locked() && head.stream == d_current.id;
     const int64_t step = distance(head.slot, d_held.newest);
     const bool related = d_held.newest != no_slot && d_held.id == head.stream &&
                          doubtful == d_held_doubtful && step >= -d_T &&

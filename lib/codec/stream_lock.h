@@ -14,6 +14,7 @@ class stream_lock
 {
 public:
     enum class verdict {
+        first,     //!< the start of the first stream: follow it
         near,      //!< within T slots of the present
         stale,     //!< too old, or of a stream that has been replaced
         hold,      //!< keep it in place of any frame that is held
@@ -33,9 +34,11 @@ public:
 
     verdict judge(const header& head, int64_t now);
 
-    //! How far a slot lies ahead of another, across the wrap of the slot number.
+    //! How far a frame's slot lies ahead of another, across the wrap of the slot number.
     static int64_t distance(int64_t slot, int64_t from)
     {
+        if (slot < slot_modulus)
+            return slot - from; // in the first lap, the number is exact
         return ((slot - from + slot_modulus / 2) & (slot_modulus - 1)) - slot_modulus / 2;
     }
 
@@ -50,7 +53,7 @@ private:
 
     int d_T;
     mark d_current;
-    bool d_confirmed = false; // by a second frame
+
     mark d_held;
     int64_t d_held_since = 0; // the first slot of a run of held frames
     bool d_held_doubtful = false;

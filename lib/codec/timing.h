@@ -16,7 +16,7 @@ constexpr double source_hold = 0.2;
 //! How long a receiver waits for a frame that it can do without.
 constexpr double short_wait = 0.25;
 //! The relay's part of the grace. The destination has all of it.
-constexpr double relay_share = 0.75;
+constexpr double relay_share = 0.9;
 
 inline double checked_period(double slot_period)
 {

@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The three nodes wired by hand, and ways to forge frames, for the engine's tests."""
+
+import random
+
+from gnuradio import relaystream as rs
+
+PAPER = (1, 2, 1, 3, 8)
+WRAP = 1 << 24
+
+
+def payloads(count, sizes=(40,), seed=0):
+    rng = random.Random(seed)
+    return [rng.randbytes(rng.choice(sizes)) for _ in range(count)]
+
+
+def source_frames(plan, sent, mtu=1500, **options):
+    source = rs.codec.Source(plan, mtu, **options)
+    return [source.push(payload) for payload in sent] + source.flush()
+
+
+def slot_of(frame):
+    return int.from_bytes(frame[7:10], "little")
+
+
+def feed(node, frames):
+    return [item for frame in frames for item in node.push(frame)]
+
+
+def erase(frames, erased, markers=True):
+    erased = set(erased)
+    kept = [None if slot in erased else frame for slot, frame in enumerate(frames)]
+    return kept if markers else [frame for frame in kept if frame is not None]
+
+
+def carry(plan, sent, erased1=(), erased2=(), markers=True, mtu=1500, **options):
+    """Send payloads over two hops that erase the given slots, and return the deliveries."""
+    first = erase(source_frames(plan, sent, mtu, **options), erased1, markers)
+    relayed = feed(rs.codec.Relay(plan, mtu), first)
+    # By slot number, since the relay leaves out the frames of a long gap.
+    start, erased2 = options.get("first_slot", 0), set(erased2)
+    hit = [i for i, frame in enumerate(relayed) if (slot_of(frame) - start) % WRAP in erased2]
+    second = erase(relayed, hit, markers)
+    return feed(rs.codec.Destination(plan, mtu), second)
+
+
+def slots_of(model, count):
+    return model.pattern(count).nonzero()[0].tolist()
+
+
+def dcsw_slots(plan, count, seed=0, **options):
+    """Admissible erasures for both hops."""
+    return [
+        slots_of(rs.channels.Dcsw(hop.a, hop.b, hop.window, seed=seed + u, **options), count)
+        for u, hop in enumerate(plan.hops)
+    ]
+
+
+def admissible(erased, a, b, window):
+    """The definition, window by window."""
+    for start in erased:
+        inside = [slot for slot in erased if start <= slot < start + window]
+        if len(inside) > a and max(inside) - min(inside) >= b:
+            return False
+    return True
+
+
+def delivered(deliveries):
+    return {one.slot: one.payload for one in deliveries if one.payload is not None}
+
+
+def assert_sound(deliveries, sent, plan, first_slot=0):
+    """Nothing is wrong, late, repeated or out of order."""
+    slots = [one.slot for one in deliveries]
+    assert slots == sorted(set(slots))
+    for one in deliveries:
+        assert 0 <= one.delay <= plan.T
+        assert one.payload is None or one.payload == sent[one.slot - first_slot]
+
+
+def assert_complete(deliveries, sent, plan):
+    assert_sound(deliveries, sent, plan)
+    expected = [(slot, payload) for slot, payload in enumerate(sent) if payload is not None]
+    assert [(one.slot, one.payload) for one in deliveries] == expected
+
+
+def crc32c(state, data):
+    for byte in data:
+        state ^= byte
+        for _ in range(8):
+            state = state >> 1 ^ (0x82F63B78 if state & 1 else 0)
+    return state
+
+
+def forge(frame, body=None, **fields):
+    """A frame with other header fields or another body, and a header check that fits."""
+    places = {"flags": (0, 1), "quiet": (1, 1), "stream": (4, 3), "slot": (7, 3)}
+    head = bytearray(frame[:10])
+    for name, value in fields.items():
+        at, size = places[name]
+        head[at : at + size] = (value % 256**size).to_bytes(size, "little")
+    body = frame[12:] if body is None else body
+    check = crc32c(~(12 + len(body)) & 0xFFFFFFFF, head) & 0xFFFF
+    return bytes(head) + check.to_bytes(2, "little") + body
