@@ -1,7 +1,7 @@
 id: relaystream_pdu_file_source
 label: PDU File Source
 category: '[Relay Stream]/Files'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 -   id: path

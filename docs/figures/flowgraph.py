@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+SHOWN = {"TOGGLE_SHOW_BLOCK_COMMENTS", "TOGGLE_SHOW_PARAMETER_EVALUATION"}
 
 
 def draw(flowgraph: Path, picture: Path) -> None:
@@ -18,9 +19,11 @@ def draw(flowgraph: Path, picture: Path) -> None:
     from gnuradio.grc.gui.Platform import Platform
 
     # isort: split
+    from gi.repository import Gio, GLib
     from gnuradio import gr
     from gnuradio.grc.gui import Actions, Utils
     from gnuradio.grc.gui.Application import Application
+    from gnuradio.grc.gui.MainWindow import MainWindow
 
     platform = Platform(
         version=gr.version(),
@@ -29,9 +32,13 @@ def draw(flowgraph: Path, picture: Path) -> None:
         install_prefix=gr.prefix(),
     )
     platform.build_library()
-    Application([], platform).set_default()
-    Actions.TOGGLE_SHOW_BLOCK_COMMENTS.set_active(True)
-    Actions.TOGGLE_SHOW_PARAMETER_EVALUATION.set_active(True)
+    application = Application([], platform)
+    application.set_flags(Gio.ApplicationFlags.NON_UNIQUE)
+    application.register()
+    MainWindow(application, platform)  # the canvas looks for one
+    for toggle in vars(Actions):
+        if toggle.startswith("TOGGLE_"):
+            getattr(Actions, toggle).set_state(GLib.Variant("b", toggle in SHOWN))
     graph = platform.make_flow_graph(str(flowgraph))
     graph.update()
     Utils.make_screenshot(graph, str(picture))

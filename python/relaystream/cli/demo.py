@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Send a file through the relay code, with both hops erasing.
+
+It compiles examples/loopback.grc with grcc and runs it. The exit status is 1 if a guarantee is
+broken: a wrong or late message, or a lost one while both hops keep to their model.
+"""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._engine import native
+
+if TYPE_CHECKING:
+    from ..loopback import Outcome
+
+TIMELINE_SLOTS = 64
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", nargs="?", type=Path, help="what to send (default: this module's own library)"
+    )
+    for hop in ("hop1", "hop2"):
+        parser.add_argument(
+            f"--{hop}", type=Path, metavar="TRACE", help="erase as this trace does, not as DCSW"
+        )
+    for name, default in (("--a1", 1), ("--b1", 2), ("--a2", 1), ("--b2", 3), ("-T", 8)):
+        parser.add_argument(name, type=int, default=default, help="default: %(default)s")
+    parser.add_argument("--scheme", default="layered", help="default: %(default)s")
+    parser.add_argument("--payload-size", type=int, default=200, help="default: %(default)s bytes")
+    parser.add_argument("--seed", type=int, default=1, help="of the DCSW channels")
+    parser.add_argument("--output", type=Path, help="keep what arrives in this file")
+
+
+def _print_timeline(outcome: "Outcome") -> None:
+    slots = range(min(outcome.messages, TIMELINE_SLOTS))
+
+    def fate(slot: int) -> str:
+        if slot not in outcome.delays:
+            return "L"
+        return "r" if slot in outcome.recovered else "."
+
+    def delay(slot: int) -> str:
+        value = outcome.delays.get(slot)
+        return " " if value is None else str(value) if value < 10 else "+"
+
+    rows = {
+        "slot": "".join(f"{slot:<10}" for slot in slots[::10]).rstrip(),
+        "hop 1": "".join(".x"[outcome.erased[0][slot]] for slot in slots),
+        "hop 2": "".join(".x"[outcome.erased[1][slot]] for slot in slots),
+        "message": "".join(map(fate, slots)),
+        "delay": "".join(map(delay, slots)),
+        "": "x erased, r recovered, L lost" + (", + ten or more" if outcome.plan.T > 9 else ""),
+    }
+    print("\n" + "\n".join(f"  {label:<9}{row}" for label, row in rows.items()) + "\n")
+
+
+def _print_report(outcome: "Outcome", name: str) -> None:
+    plan, total = outcome.plan, outcome.messages
+    one, two = plan.hops
+
+    def share(count: int) -> str:
+        return f"{count:,} of {total:,} messages ({count / max(total, 1):.1%})"
+
+    print(f"Plan:    (a1, b1, a2, b2, T) = {(one.a, one.b, two.a, two.b, plan.T)}, {plan.scheme}")
+    print(f"         rate {plan.rate} (bound {plan.bound}), delay profile {plan.delay_profile}")
+    print(f"Input:   {name}, {outcome.size:,} bytes")
+    if total:
+        _print_timeline(outcome)
+    model = "keep to the plan's model" if outcome.admissible else "go beyond the plan's model"
+    counts = " and ".join(f"{int(hop.sum()):,}" for hop in outcome.erased)
+    print(f"Erased:  {counts} frames; the hops {model}")
+    print(f"Loss without coding: {share(outcome.lost_uncoded)}")
+    print(f"Loss with coding:    {share(outcome.lost)}; {len(outcome.recovered):,} recovered")
+    print(f"Worst delay:         {outcome.worst_delay} slots, against T = {plan.T}")
+    if not outcome.exact:
+        print("Output:  WRONG, it differs from what was sent")
+    elif outcome.lost:
+        print("Output:  differs by the lost messages; every delivered message is exact")
+    else:
+        print("Output:  identical to the input")
+    if not outcome.guarantee_holds:
+        print("THE GUARANTEE IS BROKEN")
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..codes import design
+    from ..loopback import send_file
+    from ..traces import read_trace
+
+    code = {name: getattr(args, name) for name in ("a1", "b1", "a2", "b2", "scheme")}
+    design(T=args.T, **code)  # so that bad parameters are refused before grcc runs
+    path = args.file or Path(native.__file__)
+    outcome = send_file(
+        path,
+        traces=(args.hop1 and read_trace(args.hop1), args.hop2 and read_trace(args.hop2)),
+        output=args.output,
+        deadline=args.T,
+        payload_size=args.payload_size,
+        seed=args.seed,
+        **code,
+    )
+    _print_report(outcome, path.name)
+    return 0 if outcome.guarantee_holds else 1

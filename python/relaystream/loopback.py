@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sends a file through examples/loopback.grc, and checks what comes out."""
+
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from .channel_blocks import trace_channel
+from .codes import Hop, Plan
+from .flowgraphs import compile_grc, load
+from .resources import EXAMPLES
+
+Pattern = NDArray[np.uint8]
+
+
+@dataclass
+class Outcome:
+    plan: Plan
+    size: int  # of the file, in bytes
+    messages: int
+    erased: tuple[Pattern, Pattern]  # each hop's slots
+    delays: dict[int, int]  # of each delivered message, by slot
+    recovered: set[int]
+    exact: bool  # all that was delivered is right, in order and once
+
+    @property
+    def lost(self) -> int:
+        return self.messages - len(self.delays)
+
+    @property
+    def lost_uncoded(self) -> int:
+        """Messages that a relay which only forwards would lose on the same hops."""
+        first, second = (hop[: self.messages] for hop in self.erased)
+        return int(np.count_nonzero(first | second))
+
+    @property
+    def admissible(self) -> bool:
+        return all(map(keeps_to_model, self.plan.hops, self.erased))
+
+    @property
+    def worst_delay(self) -> int:
+        return max(self.delays.values(), default=0)
+
+    @property
+    def guarantee_holds(self) -> bool:
+        complete = self.lost == 0 or not self.admissible
+        return self.exact and self.worst_delay <= self.plan.T and complete
+
+
+def keeps_to_model(hop: Hop, erased: Pattern) -> bool:
+    slots = np.flatnonzero(erased)
+    oldest = np.searchsorted(slots, slots - hop.window, side="right")
+    few = np.arange(len(slots)) - oldest < hop.a
+    return bool(np.all(few | (slots - slots[oldest] < hop.b)))
+
+
+class _Tap(gr.basic_block):
+    """Keeps some metadata of each PDU."""
+
+    def __init__(self, *keys: str) -> None:
+        super().__init__("tap", None, None)
+        self.rows: list[list[Any]] = []
+        self._keys = [pmt.intern(key) for key in keys]
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.keep)
+
+    def keep(self, pdu: Any) -> None:
+        values = (pmt.dict_ref(pmt.car(pdu), key, pmt.PMT_F) for key in self._keys)
+        self.rows.append([pmt.to_long(x) if pmt.is_integer(x) else pmt.to_bool(x) for x in values])
+
+
+def _replace_channel(top: Any, hop: int, trace: Pattern) -> Any:
+    before, after = (top.source, top.relay) if hop == 1 else (top.relay, top.destination)
+    old, new = getattr(top, f"hop{hop}"), trace_channel(trace)
+    top.msg_disconnect(before, "out", old, "in")
+    top.msg_disconnect(old, "out", after, "in")
+    top.msg_connect(before, "out", new, "in")
+    top.msg_connect(new, "out", after, "in")
+    return new
+
+
+def _is_exact(sent: Path, received: Path, slots: list[int], payload_size: int) -> bool:
+    with sent.open("rb") as original, received.open("rb") as copy:
+        for slot in slots:
+            original.seek(slot * payload_size)
+            payload = original.read(payload_size)
+            if not payload or copy.read(len(payload)) != payload:
+                return False
+        return not copy.read(1) and slots == sorted(set(slots))
+
+
+def send_file(
+    path: Path,
+    traces: tuple[Pattern | None, Pattern | None] = (None, None),
+    output: Path | None = None,
+    **parameters: Any,
+) -> Outcome:
+    """Run the flowgraph with these parameters. A trace takes the place of its hop's channel."""
+    with tempfile.TemporaryDirectory() as folder:
+        sent, received = Path(folder, "sent"), Path(folder, "received")
+        # A copy can be read twice and stays the same, which a pipe or a growing log does not.
+        with path.open("rb") as original, sent.open("wb") as copy:
+            shutil.copyfileobj(original, copy)
+        flowgraph = load(compile_grc(EXAMPLES / "loopback.grc", folder))
+        top = flowgraph(in_file=str(sent), out_file=str(received), **parameters)
+        for hop, trace in enumerate(traces, 1):
+            if trace is not None:
+                setattr(top, f"hop{hop}", _replace_channel(top, hop, trace))
+        channels, messages = (_Tap("erased"), _Tap("erased")), _Tap("slot", "delay", "recovered")
+        top.msg_connect(top.hop1, "out", channels[0], "in")
+        top.msg_connect(top.hop2, "out", channels[1], "in")
+        top.msg_connect(top.destination, "out", messages, "in")
+        top.run()
+
+        count = top.file_source.counters()["messages"]
+        # The relay does not send the frames that precede the end of a very long first burst.
+        first, second = (
+            np.pad(np.array(tap.rows, np.uint8).ravel(), (0, count)) for tap in channels
+        )
+        if output is not None:
+            shutil.copyfile(received, output)
+        return Outcome(
+            plan=top.plan,
+            size=sent.stat().st_size,
+            messages=count,
+            erased=(first, second),
+            delays={slot: delay for slot, delay, _ in messages.rows},
+            recovered={slot for slot, _, recovered in messages.rows if recovered},
+            exact=_is_exact(sent, received, [row[0] for row in messages.rows], top.payload_size),
+        )
