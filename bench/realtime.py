@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Latency on the wall clock through the three UDP examples, with the relay's clock on and off.
+
+This process is the application at both ends and the network of both hops. It sends a datagram in
+19 slots of 20, and drops each hop's frames in silence, in that hop's worst admissible pattern.
+Latency ends when the application reads the datagram from the destination. It is given from two
+starts:
+
+  from the slot   the source's frame of that message reaches this process. The deadline T counts
+                  from here.
+  from the send   the application sends the datagram. This adds its wait for the source's next slot.
+
+With no spare slots (--run 5000), each slot that a datagram misses stays in the source's queue for
+good, and adds to every later latency from the send.
+"""
+
+import argparse
+import contextlib
+import gc
+import select
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from gnuradio import relaystream as rs
+from gnuradio.relaystream import flowgraphs, resources
+
+NODES = ("source", "relay", "destination")
+LOOPBACK = "127.0.0.1"
+PAYLOAD_SIZE = 200
+# A payload's first bytes lie within one symbol, so they show which frame carries it.
+MARK_SIZE = 8
+SILENCE = 1.0  # Seconds without a datagram that end a run.
+
+
+@dataclass
+class Times:
+    """When each message passed each point, by its number."""
+
+    sent: list[float] = field(default_factory=list)
+    framed: list[float] = field(default_factory=list)
+    received: dict[int, float] = field(default_factory=dict)
+    frames_dropped: list[int] = field(default_factory=lambda: [0, 0])
+
+
+def bound_socket() -> socket.socket:
+    result = socket.socket(type=socket.SOCK_DGRAM)
+    result.bind((LOOPBACK, 0))
+    return result
+
+
+@contextlib.contextmanager
+def running(script: Path, send_port: int, options: list[str]) -> Iterator[int]:
+    """Run one node, and give the port that it listens on."""
+    with bound_socket() as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, str(script), f"--listen-port={port}", f"--send-port={send_port}"]
+    with subprocess.Popen([*command, "--report=0", *options], stdout=subprocess.PIPE) as process:
+        try:
+            assert process.stdout is not None
+            if not any(b"is up" in line for line in process.stdout):
+                raise RuntimeError(f"{script.name} did not start")
+            yield port
+        finally:
+            process.terminate()
+            process.communicate()
+
+
+def exchange(
+    plan: rs.Plan, taps: list[socket.socket], ports: list[int], args: argparse.Namespace
+) -> Times:
+    """Send the messages. Node i listens on ports[i] and sends to taps[i]."""
+    count = args.messages
+    rng = np.random.default_rng(0)
+    payloads = [rng.bytes(PAYLOAD_SIZE) for _ in range(count)]
+    numbers = {payload: number for number, payload in enumerate(payloads)}
+    models = [
+        rs.channels.Dcsw(hop.a, hop.b, hop.window, seed=seed, worst_case=True)
+        for seed, hop in enumerate(plan.hops)
+    ]
+    times = Times()
+    start = time.monotonic()
+    while True:
+        sending = len(times.sent) < count
+        slot = len(times.sent) + len(times.sent) // args.run
+        wait = start + slot * args.slot_period - time.monotonic() if sending else SILENCE
+        if wait <= 0:
+            times.sent.append(time.monotonic())
+            taps[2].sendto(payloads[len(times.sent) - 1], (LOOPBACK, ports[0]))
+            continue
+        ready, _, _ = select.select(taps, [], [], wait)
+        if not ready and not sending:
+            return times
+        for tap in ready:
+            data, now, node = tap.recv(65535), time.monotonic(), taps.index(tap)
+            if node == 2:
+                if data not in numbers or numbers[data] in times.received:
+                    raise RuntimeError("the destination delivered a wrong or repeated message")
+                times.received[numbers[data]] = now
+                continue
+            if models[node].pattern(1)[0]:
+                times.frames_dropped[node] += 1
+            else:
+                tap.sendto(data, (LOOPBACK, ports[node + 1]))
+            framed = len(times.framed)
+            if node == 0 and framed < count and payloads[framed][:MARK_SIZE] in data:
+                times.framed.append(now)
+
+
+def measure(plan: rs.Plan, scripts: list[Path], args: argparse.Namespace, clock: bool) -> Times:
+    paced, grace = f"--slot-period={args.slot_period}", f"--grace={args.grace}"
+    options = [[paced], [paced if clock else "--slot-period=0", grace], [paced, grace]]
+    with contextlib.ExitStack() as stack:
+        taps = [stack.enter_context(bound_socket()) for _ in NODES]
+        ports = [
+            stack.enter_context(running(script, tap.getsockname()[1], node_options))
+            for script, tap, node_options in zip(scripts, taps, options, strict=True)
+        ]
+        return exchange(plan, taps, ports, args)
+
+
+def report(times: Times, deadline: int, period: float) -> None:
+    count = len(times.sent)
+    print(f"  delivered {len(times.received):,} of {count:,}; frames dropped: ", end="")
+    print("{:,} on hop 1, {:,} on hop 2".format(*times.frames_dropped))
+    print(f"  {'latency in slots':18} median   99%  99.9%   most   within T + 1")
+    for name, starts in (("from the slot", times.framed), ("from the send", times.sent)):
+        slots = np.array([end - starts[number] for number, end in times.received.items()]) / period
+        if len(slots):
+            figures = "".join(f"{each:7.2f}" for each in np.percentile(slots, [50, 99, 99.9, 100]))
+            print(f"  {name:17}{figures}   {np.sum(slots <= deadline + 1) / count:12.2%}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--messages", type=int, default=5000)
+    parser.add_argument("--run", type=int, default=19, help="messages between two spare slots")
+    parser.add_argument("--slot-period", type=float, default=0.01, help="in seconds")
+    parser.add_argument("--grace", type=float, default=1.0, help="slots that a frame may be late")
+    args = parser.parse_args()
+
+    plan = rs.design(a1=1, b1=2, a2=1, b2=3, T=8)  # The examples' default.
+    print(f"T = {plan.T}, slots of {args.slot_period * 1e3:g} ms, grace {args.grace:g}")
+    with tempfile.TemporaryDirectory() as directory:
+        scripts = [
+            flowgraphs.compile_grc(resources.EXAMPLES / f"udp/udp_{node}.grc", Path(directory))
+            for node in NODES
+        ]
+        gc.disable()  # A collection here would be charged to the nodes.
+        for clock in (True, False):
+            print(f"Relay's clock {'on' if clock else 'off'}", flush=True)
+            report(measure(plan, scripts, args, clock), plan.T, args.slot_period)
+
+
+if __name__ == "__main__":
+    main()
