@@ -18,12 +18,13 @@ True
 from __future__ import annotations
 
 from collections.abc import Container, Sequence
+from typing import TypeAlias
 
 import galois
 import numpy as np
 
 GF = galois.GF(2**8, irreducible_poly=0x11D)
-Stream = galois.FieldArray
+Stream: TypeAlias = galois.FieldArray
 
 
 def delayed(stream: Stream, delays: Sequence[int]) -> Stream:
@@ -90,7 +91,7 @@ class RelayCode:
         for k in range(a * (T - min(b1, b2) - a + 1) // max(b1, b2), 0, -1):
             self.k, self.first, self.second = k, StaggeredCode(k, a, b1), StaggeredCode(k, a, b2)
             self.t, self.tau = self.first.delays, self.second.delays[::-1]
-            if all(t + tau <= T for t, tau in zip(self.t, self.tau)):
+            if all(t + tau <= T for t, tau in zip(self.t, self.tau, strict=True)):
                 return
         raise ValueError(f"T must be at least {b1 + b2} for the paper's construction, not {T}")
 

@@ -57,7 +57,7 @@ def decode_text(data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding not in (None, "utf-8"):
+        if encoding and encoding != "utf-8":
             raise ValueError(
                 f"the file is binary, or {encoding.upper()} text damaged at byte {error.start}"
             ) from None

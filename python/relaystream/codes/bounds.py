@@ -24,7 +24,7 @@ class Network(NamedTuple):
         a1, b1 = _channel("1", a1, b1)
         a2, b2 = _channel("2", a2, b2)
         T = integer("T", T, 0)
-        if T < b1 + b2:
+        if b1 + b2 > T:
             raise ValueError(
                 f"T must be at least b1 + b2 = {b1 + b2}, not {T}: "
                 "a message can meet a whole burst on each hop"
@@ -55,7 +55,7 @@ def capacity(a: int, b: int, T: int) -> Fraction:
     """
     a, b = _channel("", a, b)
     T = integer("T", T, 0)
-    if T < b:
+    if b > T:
         raise ValueError(f"T must be at least b = {b}, not {T}")
     return Fraction(T - a + 1, T - a + 1 + b)
 

@@ -3,8 +3,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
+from operator import le
 from typing import NamedTuple
 
 from . import diagonal, sde
@@ -31,39 +32,56 @@ class Catalogue:
 
     def __init__(self, a: int, b: int, longest: int) -> None:
         self.a, self.b, self.capacity = a, b, capacity(a, b, longest)
-        # A diagonal layer contains the delays of the one with D less by b. So each remainder of
-        # D has a family, best first, of which only the first that exists is offered.
-        self._families: list[list[Kind]] = []
-        for stretch in count(1):
-            burst = -(-b // stretch)
-            if burst <= a:
-                break
-            # A layer whose D is up to a - 1 too long still has symbols that are fast enough.
-            wanted = range(longest // stretch + a - 1, burst - 1, -1)
-            reached = [D for D in wanted if diagonal.within_reach(a, D)]
-            if stretch * burst <= longest and (stretch == 1 or burst < -(-b // (stretch - 1))):
-                self._families += [
-                    [_diagonal(a, burst, D, stretch) for D in reached if D % burst == remainder]
-                    for remainder in range(burst)
-                ]
-            if diagonal.within_reach(a, longest // stretch) and reached:
-                break
-        self._families.append([_staggered(a, b, longest)])
+        self._families = [*_diagonal_families(a, b, longest), [_staggered(a, b, longest)]]
 
     @property
     def kinds(self) -> list[Kind]:
-        """The kinds on offer: diagonal by stretch and then by remainder, and staggered last."""
-        return [family[0] for family in self._families if family]
+        """The kinds on offer: diagonal by stretch and then by D mod b, and staggered last."""
+        return [kind for family in self._families for kind in _unbeaten(family)]
 
     def confirm(self, used: Sequence[Kind]) -> bool:
         """Say whether these layers all exist, and withdraw those that do not."""
         confirmed = True
         for family in self._families:
-            if family and family[0] in used:
-                while family and family[0].parity() is None:
-                    del family[0]
+            if any(kind in used for kind in family):
+                while absent := [kind for kind in _unbeaten(family) if kind.parity() is None]:
+                    family[:] = [kind for kind in family if kind not in absent]
                     confirmed = False
         return confirmed
+
+
+def _diagonal_families(a: int, b: int, longest: int) -> Iterator[list[Kind]]:
+    """Yield the layers that differ only in the tail and in whole periods, the longest first.
+
+    Where coefficients are hard to find for delays up to `longest`, shorter layers are stretched.
+    """
+    previous = None
+    for stretch in count(1):
+        burst, reach = -(-b // stretch), longest // stretch
+        if burst <= a:
+            return
+        if burst != previous and burst <= reach:
+            # A layer whose D is up to a - 1 too long still has symbols that are fast enough.
+            top = reach + a - 1
+            for remainder in range(burst):
+                yield [
+                    _diagonal(a, burst, D, fast, stretch)
+                    for D in range(top - (top - remainder) % burst, burst - 1, -burst)
+                    for fast in diagonal.tails(a, burst, D)
+                ]
+        if diagonal.is_easy(a, reach):
+            return
+        previous = burst
+
+
+def _unbeaten(family: Sequence[Kind]) -> list[Kind]:
+    """Leave out each kind whose delays are no better than those of one before it."""
+    kept: dict[Kind, list[int]] = {}
+    for kind in family:
+        delays = sorted(kind.delays)
+        if not any(all(map(le, better, delays)) for better in kept.values()):
+            kept[kind] = delays
+    return list(kept)
 
 
 def _staggered(a: int, b: int, longest: int) -> Kind:
@@ -73,13 +91,13 @@ def _staggered(a: int, b: int, longest: int) -> Kind:
     return Kind(a, tuple(slots[-1] - slot for slot in slots[:k]), slots, lambda: mds_parity(k, a))
 
 
-def _diagonal(a: int, burst: int, D: int, stretch: int) -> Kind:
+def _diagonal(a: int, burst: int, D: int, fast: bool, stretch: int) -> Kind:
     """A diagonal layer on every `stretch`-th slot, where a burst meets at most `burst` symbols."""
     return Kind(
         burst,
-        tuple(stretch * delay for delay in diagonal.delays(a, burst, D)),
+        tuple(stretch * delay for delay in diagonal.delays(a, burst, D, fast)),
         tuple(stretch * slot for slot in range(D + 1 + burst - a)),
-        lambda: diagonal.parity(a, burst, D),
+        lambda: diagonal.parity(a, burst, D, fast),
     )
 
 
@@ -94,7 +112,7 @@ def assemble(
     positions = sorted(
         (delay, i, -p) for i, kind in enumerate(mix) for p, delay in enumerate(kind.delays)
     )
-    carried = {(i, -p): j for (_, i, p), j in zip(positions, symbols)}
+    carried = {(i, -p): j for (_, i, p), j in zip(positions, symbols, strict=False)}
     layers = []
     for i, kind in enumerate(mix):
         parity, k = kind.parity(), len(kind.delays)

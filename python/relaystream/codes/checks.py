@@ -27,7 +27,7 @@ def integer(name: str, value: Any, low: int, high: int | None = None) -> int:
     if type(value) is not int:
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _whole(value):
             raise ValueError(f"{name} must be a whole number, not {brief(value)}")
-        value = int(value)  # type: ignore[call-overload]
+        value = int(value)
     if value < low:
         raise ValueError(f"{name} must be at least {low}, not {brief(value)}")
     if high is not None and value > high:
@@ -45,7 +45,7 @@ def _whole(value: Any) -> bool:
 def sequence(name: str, value: Any, longest: int) -> tuple[Any, ...]:
     """Return a list, tuple, range or array as a tuple of at most `longest` entries."""
     ordered = isinstance(value, Sized) and hasattr(value, "__getitem__")
-    if not ordered or isinstance(value, (str, Mapping)) or getattr(value, "ndim", 1) == 0:
+    if not ordered or isinstance(value, str | Mapping) or getattr(value, "ndim", 1) == 0:
         raise ValueError(f"{name} must be a list, not {brief(value)}")
     if len(value) > longest:
         raise ValueError(f"{name} must have at most {longest} entries, not {len(value)}")

@@ -7,11 +7,13 @@ delays and to make the later symbols faster. With s = b - a, the codeword fills 
 one symbol a slot, and the last b symbols are parities. Its b checks are:
 
 - a - 1 rows of a Vandermonde matrix over slots 1 to D;
-- s sparse rows. Row i ends in slot D + i and covers every b-th slot from i, the *early* symbols,
-  then some of a tail of fewer than b slots. A burst meets one early symbol of each row;
+- s sparse rows. Row i ends in slot D + i and covers every b-th slot from i up to the *tail*, the
+  last D mod b slots before D. These are the row's *early* symbols; a burst meets one of them;
 - the next Vandermonde row, over slots 0 to D and slot D + s.
 
-An early symbol of row i is due in slot D + i, and every other symbol in slot D + s.
+An early symbol of row i is due in slot D + i, and every other symbol in slot D + s. The sparse
+rows cover a *slow* tail with identity blocks, as theirs do. In a *fast* tail, each symbol is an
+early symbol of the row that ends b slots after it, and the first rows hold a Cauchy matrix.
 
 Any a erasures are repaired in time. The Vandermonde rows solve a - 1 of them in slots 1 to D by
 slot D, and a of them in slots 0 to D by slot D + s. That leaves a erasures in slots 1 to D with an
@@ -31,35 +33,44 @@ from numpy.typing import NDArray
 from . import recovery
 from .field import GF, Elements
 
-# These two and the order of the points decide which layers exist, so `layered` depends on them.
+# These limits and the order of the points decide which layers exist, and so define the schemes.
 _MAX_PATTERNS = 13_000
+_FEW_PATTERNS = 1_000
 _ATTEMPTS = 4
 # The subfield GF(16) comes first: its determinants stay inside it, and rule out few coefficients.
 _SUBFIELD = np.append(GF.powers[::17], np.uint8(0))
 _POINTS = np.concatenate([[0], _SUBFIELD, np.setdiff1d(GF.powers, _SUBFIELD)]).astype(np.uint8)
 
 
-def delays(a: int, b: int, D: int) -> tuple[int, ...]:
+def tails(a: int, b: int, D: int) -> tuple[bool, ...]:
+    """Return the values of `fast` worth trying, best first. A short tail is fast already."""
+    if comb(D, a - 1) > _MAX_PATTERNS:
+        return ()
+    return (True, False) if D % b > a else (False,)
+
+
+def is_easy(a: int, D: int) -> bool:
+    """Say whether the patterns are so few that the search for coefficients should succeed."""
+    return comb(D, a - 1) <= _FEW_PATTERNS
+
+
+def delays(a: int, b: int, D: int, fast: bool) -> tuple[int, ...]:
     """Return the worst delay of each of the D - a + 1 message positions."""
-    tail = D - D % b
-    return tuple(D + (min(p % b, b - a) if p < tail else b - a) - p for p in range(D - a + 1))
-
-
-def within_reach(a: int, D: int) -> bool:
-    """Say whether the search for coefficients is short enough to try."""
-    return comb(D, a - 1) <= _MAX_PATTERNS
+    s, tail = b - a, D - D % b
+    body = [D + min(p % b, s) - p for p in range(min(tail, D - a + 1))]
+    return (*body, *(b if fast else D + s - p for p in range(tail, D - a + 1)))
 
 
 @lru_cache(maxsize=4096)
-def parity(a: int, b: int, D: int) -> Elements | None:
+def parity(a: int, b: int, D: int, fast: bool) -> Elements | None:
     """Return the parity rows of the layer for a < b <= D, or None if the search finds none."""
     slots = np.arange(D + 1 + b - a)
     for attempt in range(_ATTEMPTS):
-        sparse = _sparse_rows(a, b, D, GF.powers[attempt + 1])
+        sparse = _sparse_rows(a, b, D, fast, 2 << attempt)
         rows = None if sparse is None else _systematic(np.vstack([sparse, _dense_rows(a, b, D)]))
         if rows is not None:
             worst = recovery.delays(GF, rows, slots, recovery.bursts(slots, b)).max(axis=0)
-            if np.all(worst <= delays(a, b, D)):
+            if np.all(worst <= delays(a, b, D, fast)):
                 return rows
     return None
 
@@ -73,27 +84,34 @@ def _dense_rows(a: int, b: int, D: int) -> Elements:
     return rows
 
 
-def _tail(height: int, width: int, a: int) -> Elements:
+def _slow_tail(height: int, width: int, a: int) -> Elements:
     """Return identity blocks that tile a rectangle as in Euclid's algorithm."""
     block = np.eye(height, width, dtype=np.uint8)
     if 0 < width < height:
-        block[width:] = _tail(height - width, width, a)
+        block[width:] = _slow_tail(height - width, width, a)
     elif width > height + a:
-        block[:, height + a :] = _tail(height, width - height - a, a)
+        block[:, height + a :] = _slow_tail(height, width - height - a, a)
     return block
 
 
-def _sparse_rows(a: int, b: int, D: int, corner: int) -> Elements | None:
+def _sparse_rows(a: int, b: int, D: int, fast: bool, corner: int) -> Elements | None:
     """Give each early symbol, from the last to the first, the least coefficient that will do."""
     s, tail = b - a, D - D % b
     rows = np.zeros((s, D + 1 + s), np.uint8)
-    rows[:, tail:D] = _tail(s, D - tail, a)
+    width = D - tail
+    if fast:
+        x, y = np.arange(b - width)[:, None], 128 + corner + np.arange(width)
+        rows[: b - width, tail:D] = GF.inverse[x ^ y]
+    else:
+        rows[:, tail:D] = _slow_tail(s, width, a)
     rows[:, D:-1] = np.eye(s, dtype=np.uint8)
     rows[0, D], rows[0, 0] = corner, 1
     # A pattern is dealt with once: at its early symbol of the lowest row, and the first of those.
     others = _subsets(D, a - 1)
     for i, row in enumerate(rows):
-        early = range(i or b, tail, b)
+        early = list(range(i or b, tail, b))
+        if fast and i >= b - width:
+            early.append(D + i - b)
         for slot in reversed(early):
             clear = ~np.isin(np.arange(D + 1), [p for p in early if p <= slot])
             chosen = others[clear[others].all(axis=1) & row[others].any(axis=1)]

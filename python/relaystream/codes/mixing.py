@@ -13,6 +13,8 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate
+from math import lcm
+from operator import add
 from typing import NamedTuple
 
 from .catalogue import Catalogue, Kind
@@ -99,25 +101,22 @@ class _Search:
     def _load(self) -> None:
         self._kinds = [catalogue.kinds for catalogue in self._catalogues]
         self._gains: list[list[int]] = [[], []]
-        ceilings = []
+        # Symbols for each parity, in units that make whole numbers, at best and at each cut.
+        unit = lcm(*(kind.cost for kinds in self._kinds for kind in kinds))
+        yields = [[0] * len(self._cuts)] * 2
         for hop, kinds in enumerate(self._kinds):
-            best = [(0, 1)] * len(self._cuts)
             for kind in kinds:
                 delays = sorted(kind.delays)
                 counts = [bisect_right(delays, cut[hop]) for cut in self._cuts]
                 sums = [0, *accumulate(counts)]
                 self._gains[hop].append(_pack(sums[j] - sums[i] for i, j in self._runs))
-                best = [
-                    (n, kind.cost) if n * r > k * kind.cost else (k, r)
-                    for n, (k, r) in zip(counts, best)
-                ]
-            ceilings.append(best)
-        # No mix gives more symbols for each parity than this.
-        self._ceiling = min(Fraction(k * s + n * r, r * s) for (k, r), (n, s) in zip(*ceilings))
+                yields[hop] = list(map(max, yields[hop], (n * unit // kind.cost for n in counts)))
+        self._ceiling = Fraction(min(map(add, *yields)), unit)
         # most[hop][r][i]: in each lane alone, the most that r parities give from kind i onward.
         self._most: list[list[list[int]]] = [[], []]
 
     def _extend(self, hop: int, budget: int) -> None:
+        """Solve a knapsack in every lane at once; `ahead` marks the lanes where kind i helps."""
         most, kinds, top = self._most[hop], self._kinds[hop], self._top
         for r in range(len(most), budget + 1):
             row = [0] * (len(kinds) + 1)
@@ -130,10 +129,12 @@ class _Search:
             most.append(row)
 
     def first(self, k: int, budgets: tuple[int, int]) -> Mix | None:
+        """Layers are built only when a mix needs them; if one does not exist, search again."""
         while self.steps < MAX_STEPS and k <= self._ceiling * max(budgets):
             mix = self._first_on_offer(k, budgets)
             if mix is None or all(
-                catalogue.confirm(used) for catalogue, used in zip(self._catalogues, mix.layers)
+                catalogue.confirm(used)
+                for catalogue, used in zip(self._catalogues, mix.layers, strict=True)
             ):
                 return mix
             self._load()

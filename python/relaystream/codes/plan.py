@@ -93,7 +93,7 @@ class Hop:
     """A DCSW channel and the layers that between them carry each symbol across it once.
 
     In every `window` slots the channel erases at most `a` frames, or only frames within `b`
-    consecutive slots. a = b = 0 stands for a channel that erases nothing.
+    consecutive slots.
     """
 
     a: int
@@ -102,8 +102,8 @@ class Hop:
     layers: tuple[Layer, ...]
 
     def __post_init__(self) -> None:
-        b = integer("b", self.b, 0, MAX_T)
-        a = integer("a", self.a, min(b, 1))
+        b = integer("b", self.b, 1, MAX_T)
+        a = integer("a", self.a, 1)
         if a > b:
             raise ValueError(f"a must be at most b = {b}, not {brief(a)}")
         window = integer("window", self.window, b + 1, MAX_T + 1)
@@ -142,7 +142,7 @@ class Plan:
     """A code for both hops, with the deadline T.
 
     `delay_profile[j]` is (t, tau): the relay sends symbol j of message i in slot i + t, and the
-    destination has it by slot i + t + tau. `scheme` is only a label.
+    destination has it by slot i + t + tau. `scheme` is only a label, which == ignores.
     """
 
     T: int
@@ -151,7 +151,7 @@ class Plan:
     scheme: str = field(default="custom", compare=False)
 
     def __post_init__(self) -> None:
-        T = integer("T", self.T, 1, MAX_T)
+        T = integer("T", self.T, 2, MAX_T)
         hops = sequence("hops", self.hops, 2)
         if len(hops) != 2 or not all(isinstance(hop, Hop) for hop in hops):
             raise ValueError(f"hops must be two Hops, not {brief(self.hops)}")
@@ -209,9 +209,7 @@ class Plan:
     @property
     def bound(self) -> Fraction:
         """The paper's upper bound on the rate for these channels and this deadline."""
-        return min(
-            capacity(hop.a, hop.b, hop.window - 1) if hop.b else Fraction(1) for hop in self.hops
-        )
+        return min(capacity(hop.a, hop.b, hop.window - 1) for hop in self.hops)
 
     @cached_property
     def fingerprint(self) -> int:

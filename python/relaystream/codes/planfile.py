@@ -82,14 +82,14 @@ def parse(text: str) -> Plan:
             "the file needs a newer gr-relaystream"
         )
     _check_fields("", top, ("format", "version", "T", "hops", "delay_profile"), ("scheme",))
-    T = integer("T", top["T"], 1, MAX_T)
+    T = integer("T", top["T"], 2, MAX_T)
     hops = sequence("hops", top["hops"], 2)
     if len(hops) != 2:
         raise ValueError(f"hops must have 2 entries, not {len(hops)}")
     for u, hop in enumerate(hops):
         _check_fields(f"hops[{u}]", hop, ("a", "b", "layers"), ("window",))
-    b1, b2 = (integer(f"hops[{u}].b", hop["b"], 0, MAX_T) for u, hop in enumerate(hops))
-    if T < b1 + b2:
+    b1, b2 = (integer(f"hops[{u}].b", hop["b"], 1, MAX_T) for u, hop in enumerate(hops))
+    if b1 + b2 > T:
         raise ValueError(f"T must be at least hops[0].b + hops[1].b = {b1 + b2}, not {T}")
     return Plan(
         T,

@@ -5,7 +5,8 @@ A codeword may be longer than the channel's window, yet it is enough to try sing
 sets of a erasures. A hop that survives a burst has no delay under b, so no delay on the other hop
 reaches that hop's window. Now take a layer's symbols in the order in which they fall due. When
 one is due, those before it are known; the rest, and the parities that cover them, were all sent
-within the last window. Whatever the channel did earlier, it left that window one burst or a erasures.
+within the last window. Whatever the channel did earlier, that window holds one burst or at most
+a erasures.
 """
 
 from __future__ import annotations
@@ -74,7 +75,7 @@ def verify(plan: Plan) -> Verdict:
     """
     if not isinstance(plan, Plan):
         raise ValueError(f"plan must be a Plan, from design() or Plan.load(), not {brief(plan)}")
-    t, tau = zip(*plan.delay_profile)
+    t, tau = zip(*plan.delay_profile, strict=True)
     first, second = _verify_hop(plan, 0, t), _verify_hop(plan, 1, tau)
     if second.status == "broken":
         # The destination waits until T, so it only fails if the symbol is later than that.
@@ -91,7 +92,7 @@ def _verify_hop(plan: Plan, u: int, allowed: Sequence[int]) -> Verdict:
     verdict = Verdict(
         "proved", f"every message arrives within T = {plan.T} under every admissible pattern"
     )
-    for i, layer in enumerate(hop.layers if hop.b else ()):
+    for i, layer in enumerate(hop.layers):
         limits = tuple(allowed[j] for j in layer.symbols)
         miss, exhaustive = _search(layer.parity, layer.placement, limits, hop.a, hop.b)
         name = f"hops[{u}].layers[{i}]"
