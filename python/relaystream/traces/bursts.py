@@ -57,7 +57,7 @@ def burst_statistics(pattern: ArrayLike) -> BurstStatistics:
         bursts=bursts,
         mean_burst=total / max(bursts, 1),
         longest_burst=int(lengths.max(initial=0)),
-        lengths=dict(zip(sizes.tolist(), counts.tolist())),
+        lengths=dict(zip(sizes.tolist(), counts.tolist(), strict=False)),
         p=(bursts - first) / max(len(lost) - 1 - (total - last), 1),
         r=(bursts - last) / (total - last) if total > last else 1.0,
     )

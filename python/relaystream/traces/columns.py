@@ -49,9 +49,8 @@ def choose(table: Table, column: str | int | None, form: str | None) -> Choice:
         if gapless and not ones and (not sequences or len(columns) == 2):
             return Choice(flags[0], counter)
     varying = [c for c in flags if len(set(table.sampled(c))) > 1]
-    if len(sequences) == 1 and form != "flags":
-        if form == "sequence" or not (varying or telling):
-            return Choice(sequences[0])
+    if len(sequences) == 1 and (form == "sequence" or not (form or varying or telling)):
+        return Choice(sequences[0])
     raise ValueError(
         f"it is not clear which column is the trace; give --column as one of {_listing(table)}"
         + ("" if table.header else ", or as 'all' to read the values row by row")

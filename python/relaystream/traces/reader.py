@@ -159,7 +159,9 @@ class _Reading:
         parts: list[list[NDArray]] = [[] for _ in converters]
         done = slots = 0
         for batch in batches:
-            for convert, cells, part, column in zip(converters, batch, parts, columns):
+            for convert, cells, part, column in zip(
+                converters, batch, parts, columns, strict=False
+            ):
                 try:
                     part.append(convert(cells))
                 except _BadCell as bad:

@@ -59,8 +59,8 @@ def to_slots(
     check_length(int(slots.max()) + 1)
 
     late = slots < np.maximum.accumulate(slots)
-    if max_jump is None and (index := _find_restart(slots, late)) is not None:
-        raise refuse(index, "too far back, or for too long, to be reordering")
+    if max_jump is None and (back := _find_restart(slots, late)) is not None:
+        raise refuse(back, "too far back, or for too long, to be reordering")
     distinct = np.count_nonzero(missing(slots, slots) == 0)
     phrase = f"{len(slots) - distinct:,} duplicates, {np.count_nonzero(late):,} out of order"
     if wraps:
@@ -109,7 +109,7 @@ def _find_restart(slots: NDArray[np.int64], late: NDArray[np.bool_]) -> int | No
     if not suspect.any():
         return None
     arrivals = np.bincount(slots)
-    for start, length in zip(starts[suspect], lengths[suspect]):
+    for start, length in zip(starts[suspect], lengths[suspect], strict=False):
         run = np.unique(slots[start : start + length])
         replayed = np.count_nonzero(arrivals[run] > 1)
         if length > _MOST_LATE_IN_A_ROW or replayed > _MOST_REPLAYED_IN_A_ROW:

@@ -45,7 +45,7 @@ class Table:
         known = [i for i, row in enumerate(above) if self._is_plainly_header(row)]
         if known and len(above) - known[-1] == 2 and self.width > 1:
             del above[-1]
-        for i, (start, line) in enumerate(zip(starts[: len(above)], lines)):
+        for i, (start, line) in enumerate(zip(starts[: len(above)], lines, strict=False)):
             if (known and i > known[-1]) or _may_be_data(line):
                 number = text.count("\n", 0, start) + 1
                 raise ValueError(
