@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Choose the plan that loses least on two measured loss traces.
+
+Example: relaystream fit hop1.txt hop2.txt -T 20 --min-rate 0.5 --save plan.json
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from ..codes import SCHEMES
+from . import _results, _trace_options
+from ._results import HEADINGS, cells, percent, table
+
+if TYPE_CHECKING:
+    from ..simulation import Fit
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("hop1", metavar="HOP1", help="the trace of the hop from source to relay")
+    parser.add_argument("hop2", metavar="HOP2", help="the trace of the hop to the destination")
+    parser.add_argument("-T", type=int, required=True, help="the deadline, in slots")
+    parser.add_argument(
+        "--min-rate",
+        type=_rate,
+        default=Fraction(1, 2),
+        metavar="RATE",
+        help="the lowest rate to accept, such as 0.6 or 2/3 (default: 1/2)",
+    )
+    parser.add_argument(
+        "--scheme", action="append", choices=list(SCHEMES), help="may be repeated (default: all)"
+    )
+    effort = parser.add_mutually_exclusive_group()
+    effort.add_argument(
+        "--max-sets", type=int, metavar="N", help="try at most N sets (a1, b1, a2, b2)"
+    )
+    effort.add_argument(
+        "--exhaustive", action="store_true", help="try every set that the rate bound allows"
+    )
+    parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--save", metavar="FILE", help="write the best plan as a plan file")
+    parser.add_argument("--csv", metavar="FILE", help="write the trade-off between rate and loss")
+    parser.add_argument("--plot", metavar="FILE", help="draw the trade-off (.png, .svg or .pdf)")
+    _trace_options.add_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..simulation import fit, plots
+    from ..simulation.fitting import DEFAULT_MAX_SETS
+
+    _results.check_outputs([args.save, args.csv, args.plot], [args.hop1, args.hop2])
+    if args.plot:
+        plots.check_format(args.plot)
+    if args.json and args.csv == "-":
+        raise ValueError("--json and --csv - cannot share the standard output")
+    max_sets = DEFAULT_MAX_SETS if args.max_sets is None else args.max_sets
+    found = fit(
+        _trace_options.load(args.hop1, args, 1),
+        _trace_options.load(args.hop2, args, 2),
+        args.T,
+        args.min_rate,
+        schemes=list(dict.fromkeys(args.scheme or SCHEMES)),
+        max_sets=None if args.exhaustive else max_sets,
+        jobs=args.jobs,
+        progress=sys.stderr.isatty(),
+    )
+    if args.csv != "-":
+        print(json.dumps(found.as_dict(), indent=2) if args.json else _report(found))
+    if args.save:
+        found.plan.save(args.save)
+    if args.csv:
+        _results.write_csv(args.csv, [result.as_dict() for result in found.trade_off])
+    if args.plot:
+        plots.trade_off(found, args.plot)
+    return 0
+
+
+def _rate(text: str) -> Fraction:
+    try:
+        return Fraction(text) if "/" in text else Fraction(float(text))
+    except (ValueError, ArithmeticError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a rate such as 0.6 or 2/3") from None
+
+
+def _report(found: Fit) -> str:
+    bursts = [["hop", "slots", "loss", "bursts", "mean", "longest", "p", "r", "length:count"]]
+    for hop, each in enumerate(found.statistics, 1):
+        lengths = [f"{length}:{count}" for length, count in each.lengths.items()]
+        bursts.append(
+            [
+                f"{hop}",
+                f"{each.slots:,}",
+                percent(each.loss),
+                f"{each.bursts:,}",
+                f"{each.mean_burst:.2f}",
+                f"{each.longest_burst}",
+                f"{each.p:.3g}",
+                f"{each.r:.3g}",
+                " ".join(lengths[:6] + ["..."] * (len(lengths) > 6)),
+            ]
+        )
+    tried = f"{'all ' * found.exhaustive}{found.sets_tried}"
+    values = found.best.as_dict()
+    code = ", ".join(f"{name}={values[name]}" for name in ("a1", "b1", "a2", "b2", "T"))
+    parts = [
+        "Bursts (p and r are those of the nearest Gilbert channel)\n" + table(bursts),
+        "Rate against loss: no plan tried beats these in both\n"
+        + table([HEADINGS, *map(cells, (*found.trade_off, found.uncoded))]),
+        "The best of each scheme\n" + table([HEADINGS, *map(cells, found.by_scheme)]),
+        f"Best plan of {tried} parameter sets: {found.plan.scheme}, {code}, "
+        f"rate {found.plan.rate}\n  It loses {percent(found.best.loss)} of "
+        f"{found.best.messages:,} messages on these traces; without coding "
+        f"{percent(found.uncoded.loss)} are lost.",
+        _held_out(found),
+    ]
+    if found.best.lost >= found.uncoded.lost:
+        parts.append("On these traces no plan tried loses less than no coding does.")
+    return "\n\n".join(parts)
+
+
+def _held_out(found: Fit) -> str:
+    if found.held_out_loss is None:
+        return "Held out: a trace is too short to choose on one half and test on the other."
+    rows = [["chosen on", *HEADINGS[:2], "loss there", "on the others", "95% interval", "uncoded"]]
+    for name, half in zip(("first halves", "second halves"), found.held_out, strict=False):
+        scheme, code, _, loss, interval = cells(half.unseen)[:5]
+        there, uncoded = percent(half.seen.loss), percent(half.unseen_uncoded.loss)
+        rows.append([name, scheme, code, there, loss, interval, uncoded])
+    return (
+        f"Held out: {percent(found.held_out_loss)} are lost when the plan is chosen on other "
+        "data. Expect this on new data from the same links.\n" + table(rows)
+    )

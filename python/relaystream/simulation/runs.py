@@ -1,0 +1,229 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Send messages through the three real nodes and two channels, and sum up their fates."""
+
+from __future__ import annotations
+
+import operator
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import codec
+from ..codes import Plan
+from . import intervals
+from .channel import Channel
+
+LOST = 255
+RECOVERED = 128
+
+DEFAULT_MESSAGES = 1_000_000
+
+_CHUNK = 1 << 15
+_MOST_BATCHES = 4096
+
+
+@dataclass(frozen=True)
+class Result:
+    """What became of the messages of one run. `plan` is None for no coding.
+
+    `delays[d]` counts the messages delivered after d slots. `loss_interval` and
+    `mean_delay ± mean_delay_margin` are 95% confidence intervals that allow for bursts.
+    """
+
+    plan: Plan | None
+    messages: int
+    lost: int
+    recovered: int
+    loss_interval: tuple[float, float]
+    delays: tuple[int, ...]
+    mean_delay_margin: float | None
+
+    @property
+    def scheme(self) -> str:
+        """The plan's scheme, or 'uncoded'."""
+        return self.plan.scheme if self.plan else "uncoded"
+
+    @property
+    def rate(self) -> Fraction:
+        """The code rate; 1 for no coding."""
+        return self.plan.rate if self.plan else Fraction(1)
+
+    @property
+    def loss(self) -> float:
+        """The share of the messages that were lost."""
+        return self.lost / self.messages
+
+    @property
+    def mean_delay(self) -> float | None:
+        """In slots, over the messages that were delivered; None if none was."""
+        total = sum(self.delays)
+        return sum(d * count for d, count in enumerate(self.delays)) / total if total else None
+
+    @property
+    def worst_delay(self) -> int | None:
+        """In slots; None if no message was delivered."""
+        return max((d for d, count in enumerate(self.delays) if count), default=None)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The result in plain values, as `--json` prints it."""
+        plan = self.plan
+        code = dict.fromkeys(("a1", "b1", "a2", "b2", "T", "k"))
+        if plan:
+            first, second = plan.hops
+            code = dict(
+                zip(code, (first.a, first.b, second.a, second.b, plan.T, plan.k), strict=False)
+            )
+        return {
+            "scheme": self.scheme,
+            **code,
+            "rate": float(self.rate),
+            "messages": self.messages,
+            "lost": self.lost,
+            "recovered": self.recovered,
+            "loss": self.loss,
+            "loss_low": self.loss_interval[0],
+            "loss_high": self.loss_interval[1],
+            "mean_delay": self.mean_delay,
+            "mean_delay_margin": self.mean_delay_margin,
+            "worst_delay": self.worst_delay,
+            "delays": list(self.delays),
+        }
+
+
+def simulate(
+    plan: Plan | None, hop1: Any, hop2: Any, messages: int | None = None, *, seed: int = 0
+) -> Result:
+    """The loss and delay of a plan, or of no coding (None), over two channels.
+
+    A channel is a description such as "gilbert-elliott:p=0.01,r=0.3", the path of a trace
+    file, a sequence of 0 and 1, or a model from `channels`, which is left as it was. Traces
+    repeat. By default the run is as long as the longer trace, or a million messages if a hop
+    is a random model. With one seed, every plan meets the same erasures.
+    """
+    return _Run(plan, hop1, hop2, messages, seed).result(lambda count: None)
+
+
+def simulate_all(
+    cases: Iterable[tuple[Plan | None, Any, Any]],
+    messages: int | None = None,
+    *,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> list[Result]:
+    """`simulate` for each (plan, hop1, hop2), on `jobs` cores (by default all)."""
+    from tqdm import tqdm
+
+    runs = [_Run(plan, hop1, hop2, messages, seed) for plan, hop1, hop2 in cases]
+    total = sum(run.messages for run in runs)
+    lock, stopped = threading.Lock(), threading.Event()
+    bar = tqdm(total=total, unit="slot", unit_scale=True, leave=False, disable=not progress)
+
+    def advance(count: int) -> None:
+        if stopped.is_set():
+            raise InterruptedError
+        with lock:
+            bar.update(count)
+
+    with bar, ThreadPoolExecutor(cores(jobs)) as pool:
+        try:
+            return list(pool.map(lambda run: run.result(advance), runs))
+        finally:  # on Ctrl-C or an error, the other runs end at their next chunk
+            stopped.set()
+
+
+def fates(
+    plan: Plan | None, hop1: Any, hop2: Any, messages: int | None = None, *, seed: int = 0
+) -> NDArray[np.uint8]:
+    """Each message's fate: LOST, or its delay, plus RECOVERED if it had to be repaired."""
+    return np.concatenate(list(_Run(plan, hop1, hop2, messages, seed).chunks()))
+
+
+def cores(jobs: int | None) -> int:
+    """The number of workers to use."""
+    if jobs is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if jobs < 1:
+        raise ValueError(f"jobs must be at least 1, not {jobs}")
+    return jobs
+
+
+class _Run:
+    def __init__(
+        self, plan: Plan | None, hop1: Any, hop2: Any, messages: int | None, seed: int
+    ) -> None:
+        if plan is not None and not isinstance(plan, Plan):
+            raise TypeError(f"plan must be a Plan, or None for no coding, not {type(plan)}")
+        if not 0 <= operator.index(seed) < 2**30:
+            raise ValueError(f"seed must be from 0 to 2**30, not {seed}")
+        self.plan, self.seed = plan, seed
+        self.channels = [Channel.of(hop1), Channel.of(hop2)]
+        if plan:
+            self.channels = [
+                each.for_hop(hop) for each, hop in zip(self.channels, plan.hops, strict=False)
+            ]
+        self.models()  # bad parameters are refused before any run starts
+        self.lengths = [len(each.pattern) for each in self.channels if each.pattern is not None]
+        if messages is None:
+            random = any(each.kind not in ("trace", "none") for each in self.channels)
+            messages = DEFAULT_MESSAGES if random or not self.lengths else max(self.lengths)
+        if not (messages >= 1 and float(messages).is_integer()):
+            raise ValueError(f"messages must be a whole number, at least 1, not {messages}")
+        self.messages = int(messages)
+
+    def models(self) -> list[Any]:
+        return [each.model(2 * self.seed + hop) for hop, each in enumerate(self.channels)]
+
+    def chunks(self) -> Iterator[NDArray[np.uint8]]:
+        first, second = self.models()
+        sizes = (min(_CHUNK, self.messages - at) for at in range(0, self.messages, _CHUNK))
+        if self.plan is None:
+            yield from ((first.pattern(n) | second.pattern(n)) * np.uint8(LOST) for n in sizes)
+            return
+        simulator = codec.Simulator(self.plan, first, second)
+        yield from map(simulator.run, sizes)
+        yield simulator.finish()
+
+    def result(self, advance: Callable[[int], None]) -> Result:
+        T = self.plan.T if self.plan else 0
+        cluster = T + max(each.memory() for each in self.channels)
+        # Playing a trace again brings no new evidence about the link that it came from.
+        evidence = min([self.messages, *(length for length in self.lengths if length > 1)])
+        batch = max(evidence // intervals.BATCHES, int(min(cluster, evidence)), 1)
+        batches = min(self.messages // batch, _MOST_BATCHES)
+        lost_by_batch, delay_by_batch = np.zeros((2, batches), np.int64)
+        counts = np.zeros(256, np.int64)
+        done = 0
+        for chunk in self.chunks():
+            counts += np.bincount(chunk, minlength=256)
+            part = chunk[: max(batches * batch - done, 0)]
+            if len(part):
+                edges = np.maximum(np.arange(-(done % batch), len(part), batch), 0)
+                here = slice(done // batch, done // batch + len(edges))
+                lost = part == LOST
+                lost_by_batch[here] += np.add.reduceat(lost, edges, dtype=np.int64)
+                delay = (part & (RECOVERED - 1)) * ~lost
+                delay_by_batch[here] += np.add.reduceat(delay, edges, dtype=np.int64)
+            done += len(chunk)
+            advance(len(chunk))
+        repaired = counts[RECOVERED : RECOVERED + T + 1]
+        loss = counts[LOST] / self.messages
+        return Result(
+            plan=self.plan,
+            messages=self.messages,
+            lost=int(counts[LOST]),
+            recovered=int(repaired.sum()),
+            loss_interval=intervals.loss_interval(loss, evidence, lost_by_batch, batch, cluster),
+            delays=tuple((counts[: T + 1] + repaired).tolist()),
+            mean_delay_margin=intervals.mean_margin(
+                delay_by_batch, batch - lost_by_batch, evidence / (batches * batch)
+            ),
+        )

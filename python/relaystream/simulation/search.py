@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Search the parameter sets (a1, b1, a2, b2) for the plans that lose least on a pair of traces.
+
+Designing a plan costs more than running it, so a large space is not tried whole. The search
+starts from a coarse grid and walks on from the plans that no other beats in both rate and loss.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codes import Plan, bound
+
+Parameters = tuple[int, int, int, int]
+Traces = tuple[NDArray[np.uint8], NDArray[np.uint8]]
+
+_ROUND = 24  # sets tried at once; fixed, so that the result does not depend on the cores
+_EXCERPT_BLOCKS, _BLOCK = 24, 512
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A plan, and how many messages it lost. Two schemes that make the same plan are two trials."""
+
+    plan: Plan
+    lost: int
+
+    @property
+    def parameters(self) -> Parameters:
+        first, second = self.plan.hops
+        return first.a, first.b, second.a, second.b
+
+    @cached_property
+    def order(self) -> tuple[object, ...]:
+        """Least loss, then highest rate, fewest symbols, least traffic, most guaranteed."""
+        plan = self.plan
+        guarantee = tuple(-value for value in self.parameters)
+        return self.lost, -plan.rate, plan.k, plan.n1 + plan.n2, guarantee, plan.scheme
+
+
+def ranked(trials: Iterable[Trial]) -> list[Trial]:
+    """The trials, best first."""
+    return sorted(trials, key=lambda trial: trial.order)
+
+
+def front(trials: Iterable[Trial]) -> list[Trial]:
+    """The trials that none beats in both rate and loss, from the least loss to the best rate."""
+    kept: list[Trial] = []
+    for trial in ranked(trials):
+        if not kept or trial.plan.rate > kept[-1].plan.rate:
+            kept.append(trial)
+    return kept
+
+
+def is_feasible(parameters: Parameters, T: int, min_rate: Fraction) -> bool:
+    """Whether the paper's bound leaves room for a code of that rate."""
+    a1, b1, a2, b2 = parameters
+    exists = 0 < a1 <= b1 and 0 < a2 <= b2 and b1 + b2 <= T
+    return exists and bound(a1, b1, a2, b2, T) >= min_rate
+
+
+def every_set(T: int, min_rate: Fraction) -> Iterator[Parameters]:
+    """All the feasible sets. The bound falls as a grows, which ends each loop early."""
+    for b1 in range(1, T):
+        for b2 in range(1, T - b1 + 1):
+            for a1 in range(1, b1 + 1):
+                for a2 in range(1, b2 + 1):
+                    if not is_feasible((a1, b1, a2, b2), T, min_rate):
+                        break
+                    yield a1, b1, a2, b2
+                if not is_feasible((a1, b1, 1, b2), T, min_rate):
+                    break
+
+
+def search(
+    try_sets: Callable[[Sequence[Parameters]], list[Trial]], T: int, min_rate: Fraction, budget: int
+) -> tuple[list[Trial], int]:
+    """The trials of at most `budget` feasible sets, and how many sets that was."""
+    queue = [each for each in _grid(T) if is_feasible(each, T, min_rate)]
+    size = min(len(queue), max(budget // 2, 1))
+    queue = [queue[i * len(queue) // size] for i in range(size)]
+    tried: set[Parameters] = set()
+    trials: list[Trial] = []
+    while queue:
+        trials += try_sets(queue)
+        tried.update(queue)
+        # The leaders have most of the effort, since one of them will be the answer.
+        leaders, others = ranked(trials), front(trials)
+        guides = [*leaders[:4], *others, *leaders[4:]]
+        queue = []
+        for near in (each for guide in guides for each in _neighbours(guide.parameters)):
+            if len(queue) >= min(_ROUND, budget - len(tried)):
+                break
+            if near not in tried and near not in queue and is_feasible(near, T, min_rate):
+                queue.append(near)
+    return trials, len(tried)
+
+
+def excerpt(traces: Traces) -> Traces:
+    """Short traces as they are; of long ones, blocks with losses, taken evenly from end to end."""
+    length = max(map(len, traces))
+    if length <= _EXCERPT_BLOCKS * _BLOCK:
+        return traces
+    count = -(-length // _BLOCK)
+    first, second = (np.resize(trace, (count, _BLOCK)) for trace in traces)
+    # Weighted by their losses, or a rare long fade could fall between the picks.
+    weight = np.cumsum(first.sum(axis=1) + second.sum(axis=1))
+    marks = (np.arange(_EXCERPT_BLOCKS) + 0.5) * weight[-1] / _EXCERPT_BLOCKS
+    picks = np.unique(np.searchsorted(weight, marks))
+    return first[picks].ravel(), second[picks].ravel()
+
+
+def _grid(T: int) -> list[Parameters]:
+    """Equal hops at every scale, and one hop as weakly protected as can be."""
+    sizes = sorted({round(1.25**power) for power in range(22)} & set(range(1, T)))
+    pairs = [(a, b) for b in sizes for a in sorted({1, (b + 1) // 2, b})]
+    equal = [(a, b, a, b) for a, b in pairs]
+    uneven = [each for a, b in pairs if a in (1, b) for each in ((a, b, 1, 1), (1, 1, a, b))]
+    return list(dict.fromkeys(equal + uneven))
+
+
+def _neighbours(parameters: Parameters) -> Iterator[Parameters]:
+    """One step in a, b or both: on one hop, on both alike, or on both in opposite senses."""
+    a1, b1, a2, b2 = parameters
+    for (da, db), (first, second) in product(
+        ((1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0)), ((1, 0), (0, 1), (1, 1), (1, -1))
+    ):
+        yield a1 + first * da, b1 + first * db, a2 + second * da, b2 + second * db
