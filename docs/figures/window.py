@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Run the erasure lab offscreen and take its picture: ./run python docs/figures/window.py"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+MESSAGES = 2000
+
+
+def has_shown_all(top: Any) -> bool:
+    seen = top.timeline.counters()
+    frames = MESSAGES + top.deadline + top.b1 + top.b2
+    fates = seen["clean"] + seen["recovered"] + seen["lost"]
+    return fates >= MESSAGES and min(seen["hop1_slots"], seen["hop2_slots"]) >= frames
+
+
+def draw(picture: Path) -> None:
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from gnuradio import relaystream as rs
+    from gnuradio.relaystream import flowgraphs
+    from PyQt5.QtWidgets import QApplication
+
+    application = QApplication([])
+    with tempfile.TemporaryDirectory() as folder:
+        script = flowgraphs.compile_grc(ROOT / "examples/erasure_lab.grc", folder)
+        top = flowgraphs.load(script)()
+        # A finite input, unpaced, makes the picture the same every time.
+        data = Path(folder) / "payloads"
+        data.write_bytes(bytes(MESSAGES))
+        finite = rs.pdu_file_source(str(data), payload_size=1)
+        top.msg_disconnect(top.payloads, "out", top.source, "in")
+        top.msg_connect(finite, "out", top.source, "in")
+        top.start()
+        while not has_shown_all(top):
+            application.processEvents()
+        top.stop()
+        top.wait()
+    top.resize(1100, 620)
+    top.show()
+    top.timeline.widget().refresh()
+    application.processEvents()
+    if not top.grab().save(str(picture)):
+        sys.exit(f"cannot write {picture}")
+
+
+if __name__ == "__main__":
+    draw(Path(sys.argv[1]) if sys.argv[1:] else ROOT / "docs/img/window.png")

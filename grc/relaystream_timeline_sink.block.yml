@@ -1,0 +1,68 @@
+id: relaystream_timeline_sink
+label: QT GUI Erasure Timeline
+category: '[Relay Stream]/Instrumentation'
+flags: [python]
+
+parameters:
+-   id: plan
+    label: Plan
+    dtype: raw
+    default: plan
+-   id: slots
+    label: Slots Shown
+    dtype: int
+    default: '100'
+-   id: title
+    label: Title
+    dtype: string
+    default: ''
+    hide: part
+-   id: update_period
+    label: Update Period (s)
+    dtype: real
+    default: '0.05'
+    hide: part
+-   id: gui_hint
+    label: GUI Hint
+    dtype: gui_hint
+    hide: part
+
+inputs:
+-   domain: message
+    id: link
+    optional: true
+-   domain: message
+    id: delivered
+    optional: true
+-   domain: message
+    id: lost
+    optional: true
+
+asserts:
+- ${ 10 <= slots <= 2000 }
+- ${ 0.001 <= update_period <= 60 }
+
+templates:
+    imports: from gnuradio import relaystream
+    make: |-
+        <% win = 'self._%s_win' % id %>\
+        relaystream.timeline_sink(${plan}, slots=${slots}, title=${title}, update_period=${update_period})
+        ${win} = self.${id}.widget()
+        ${gui_hint() % win}
+
+documentation: |-
+    Shows the code at work: a scrolling timeline of both hops' erasures and of each message's fate (clean, recovered or lost), a histogram of the delays against the deadline T, and the counters.
+
+    Connect:
+    link: the "link" ports of both the Relay Recoder and the Destination Decoder.
+    delivered: the "out" port of the Destination Decoder.
+    lost: the "lost" port of the Destination Decoder.
+
+    A port may stay open: on a relay's own machine, connect only its "link". The hop rows trail the newest message by up to T slots, because a node waits that long for a late frame.
+
+    Plan: the plan that the nodes run.
+    Slots Shown: the width of the timeline, from 10 to 2000 slots.
+    Title: the heading. If empty, the plan's parameters.
+    Update Period: seconds between redraws.
+
+file_format: 1

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the timeline shows: the latest slots and running totals, in fixed memory, without Qt."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+UNKNOWN, CLEAN, RECOVERED, LOST = range(4)
+HOP1, HOP2, MESSAGES = range(3)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """`rows[row, i]` is the state of slot `first_slot + i`; `totals[row, state]` counts all."""
+
+    first_slot: int
+    rows: NDArray[np.uint8]
+    totals: list[list[int]]
+    delays: NDArray[np.int64]  # [recovered?, delay]; the last column is for those past T
+    worst_delay: int
+
+
+class History:
+    """Written by the message thread and read by the window's timer."""
+
+    def __init__(self, T: int, slots: int) -> None:
+        self.T, self.slots = T, slots
+        self._lock = threading.Lock()
+        self._rows = np.zeros((3, slots), np.uint8)  # rings: slot s is at s % slots
+        self._ends = [0, 0, 0]  # one past each row's latest slot
+        self._streams: list[int | None] = [None, None, None]
+        self.reset()
+
+    def reset(self) -> None:
+        """Zero the totals and the histogram."""
+        with self._lock:
+            self._totals = [[0] * 4 for _ in range(3)]
+            self._delays = np.zeros((2, self.T + 2), np.int64)
+            self._worst_delay = 0
+
+    def add(
+        self, row: int, stream: int, slot: int, count: int, state: int, delay: int | None = None
+    ) -> None:
+        """Note the state of `count` slots from `slot` on. The work does not grow with `count`."""
+        with self._lock:
+            self._follow(row, stream)
+            end = max(self._ends[row], slot + count)
+            self._fill(row, max(self._ends[row], end - self.slots), slot, UNKNOWN)
+            self._fill(row, max(slot, end - self.slots), slot + count, state)
+            self._ends[row] = end
+            self._totals[row][state] += count
+            if delay is not None:
+                self._delays[int(state == RECOVERED), min(delay, self.T + 1)] += 1
+                self._worst_delay = max(self._worst_delay, delay)
+
+    def totals(self) -> tuple[list[list[int]], int]:
+        """The count of each state in each row, and the worst delay."""
+        with self._lock:
+            return [list(row) for row in self._totals], self._worst_delay
+
+    def snapshot(self) -> Snapshot:
+        """A copy in which the rows are lined up by slot."""
+        with self._lock:
+            first = max(max(self._ends) - self.slots, 0)
+            rows = np.roll(self._rows, -(first % self.slots), axis=1)
+            for row, end in zip(rows, self._ends, strict=False):
+                row[max(end - first, 0) :] = UNKNOWN
+            totals = [list(row) for row in self._totals]
+            return Snapshot(first, rows, totals, self._delays.copy(), self._worst_delay)
+
+    def _follow(self, row: int, stream: int) -> None:
+        """A new stream numbers its slots afresh, so what is left of the old one must go."""
+        if self._streams[row] not in (None, stream):
+            for other in range(3):
+                if self._streams[other] != stream:
+                    self._rows[other], self._ends[other] = UNKNOWN, 0
+        self._streams[row] = stream
+
+    def _fill(self, row: int, start: int, stop: int, state: int) -> None:
+        if start < stop:
+            at = start % self.slots
+            self._rows[row, at : at + stop - start] = state
+            self._rows[row, : max(at + stop - start - self.slots, 0)] = state

@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block behind the timeline window."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pmt
+from gnuradio import gr
+
+from .history import CLEAN, HOP1, HOP2, LOST, MESSAGES, RECOVERED, History
+
+if TYPE_CHECKING:
+    from ..codes import Plan
+    from .window import TimelineWindow
+
+MAX_SLOTS = 2000
+
+_KEYS = {
+    name: pmt.intern(name)
+    for name in ("hop", "slot", "count", "erased", "stream", "delay", "recovered")
+}
+
+
+class timeline_sink(gr.basic_block):
+    """Shows both hops' erasures, each message's fate, the delays against T, and the counters.
+
+    Connect the "link" ports of the relay and of the destination to "link", and the destination's
+    "out" and "lost" to "delivered" and "lost". `widget()` is the window, for a Qt layout.
+
+    Args:
+        plan: the plan that the nodes run.
+        slots: how many of the latest slots the timeline holds.
+        title: the heading; by default, the plan's parameters.
+        update_period: seconds between redraws.
+    """
+
+    def __init__(
+        self, plan: Plan, slots: int = 100, title: str = "", update_period: float = 0.05
+    ) -> None:
+        if not 10 <= slots <= MAX_SLOTS:
+            raise ValueError(f"slots must be from 10 to {MAX_SLOTS}, not {slots}")
+        if not 0.001 <= update_period <= 60:
+            raise ValueError(f"update_period must be from 0.001 to 60 s, not {update_period}")
+        gr.basic_block.__init__(self, name="timeline_sink", in_sig=None, out_sig=None)
+        first, second = plan.hops
+        self._title = title or (
+            f"{plan.scheme}: (a1, b1) = ({first.a}, {first.b}), (a2, b2) = ({second.a}, "
+            f"{second.b}), T = {plan.T}, rate {plan.rate}"
+        )
+        self._update_period = update_period
+        self._history = History(plan.T, int(slots))
+        self._window: TimelineWindow | None = None
+        self._malformed = 0
+        # GNU Radio finds a Python handler by its name, so each must be a plain method.
+        for port, handler in (
+            ("link", self._on_link),
+            ("delivered", self._on_delivered),
+            ("lost", self._on_lost),
+        ):
+            self.message_port_register_in(pmt.intern(port))
+            self.set_msg_handler(pmt.intern(port), handler)
+
+    def widget(self) -> TimelineWindow:
+        """The QWidget. Call this from the GUI thread, once a QApplication exists."""
+        if self._window is None:
+            from .window import TimelineWindow
+
+            self._window = TimelineWindow(self._history, self._title, self._update_period)
+        return self._window
+
+    def counters(self) -> dict[str, int]:
+        """The totals that the window shows, since the start or the last press of Reset."""
+        totals, worst_delay = self._history.totals()
+        return {
+            "hop1_slots": sum(totals[HOP1]),
+            "hop1_erased": totals[HOP1][LOST],
+            "hop2_slots": sum(totals[HOP2]),
+            "hop2_erased": totals[HOP2][LOST],
+            "clean": totals[MESSAGES][CLEAN],
+            "recovered": totals[MESSAGES][RECOVERED],
+            "lost": totals[MESSAGES][LOST],
+            "worst_delay": worst_delay,
+            "malformed": self._malformed,
+        }
+
+    def _on_link(self, message: Any) -> None:
+        self._take("link", message)
+
+    def _on_delivered(self, message: Any) -> None:
+        self._take("delivered", message)
+
+    def _on_lost(self, message: Any) -> None:
+        self._take("lost", message)
+
+    def _take(self, port: str, message: Any) -> None:
+        try:
+            get = partial(_field, pmt.car(message))
+            stream, slot = get("stream"), get("slot")
+            if port == "link":
+                row = {1: HOP1, 2: HOP2}[get("hop")]
+                self._history.add(row, stream, slot, get("count"), LOST if get("erased") else CLEAN)
+            elif port == "lost":
+                self._history.add(MESSAGES, stream, slot, get("count"), LOST)
+            else:
+                state = RECOVERED if get("recovered") else CLEAN
+                self._history.add(MESSAGES, stream, slot, 1, state, get("delay"))
+        except Exception:  # one that left the handler would end this block's thread
+            self._malformed += 1
+            if self._malformed & (self._malformed - 1) == 0:
+                gr.logger(self.alias()).warn(
+                    f"dropped a message at '{port}' that is not a node's report for that port "
+                    f"({self._malformed} so far); check the connections"
+                )
+
+
+def _field(metadata: Any, name: str) -> int:
+    value = pmt.dict_ref(metadata, _KEYS[name], pmt.PMT_NIL)
+    return int(pmt.to_bool(value) if pmt.is_bool(value) else pmt.to_uint64(value))

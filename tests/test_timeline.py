@@ -1,0 +1,194 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The timeline sink: its history, its ports and its window, which runs offscreen."""
+
+import threading
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import gr
+from gnuradio import relaystream as rs
+from gnuradio.relaystream import flowgraphs
+from gnuradio.relaystream.resources import EXAMPLES
+from gnuradio.relaystream.widgets.history import (
+    CLEAN,
+    HOP1,
+    HOP2,
+    LOST,
+    MESSAGES,
+    RECOVERED,
+    UNKNOWN,
+    History,
+)
+
+PLAN = rs.design(1, 2, 1, 3, 8)
+
+
+@pytest.fixture(scope="module")
+def application():
+    from PyQt5.QtWidgets import QApplication
+
+    return QApplication.instance() or QApplication([])
+
+
+def next_tick(window):
+    from PyQt5.QtCore import QEventLoop
+
+    loop = QEventLoop()
+    window.timer.timeout.connect(loop.quit)
+    loop.exec()
+
+
+def report(**metadata):
+    return pmt.cons(pmt.to_pmt({"stream": 1, **metadata}), pmt.init_u8vector(0, []))
+
+
+def run(sink, *messages):
+    """Post (port, message) pairs to the running sink, and wait until it has taken them."""
+    top, sender = gr.top_block(), gr.basic_block("sender", None, None)
+    sender.message_port_register_out(pmt.intern("out"))
+    top.msg_connect(sender, "out", sink, "link")
+    for port, message in messages:
+        sink.to_basic_block()._post(pmt.intern(port), message)
+    top.start()
+    for block in (sink, sender):
+        done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
+        block.to_basic_block()._post(pmt.intern("system"), done)
+    top.wait()
+
+
+def test_the_rows_scroll_together():
+    history, rng = History(T=8, slots=10), np.random.default_rng(0)
+    truth = np.full((3, 3000), UNKNOWN)
+    ends = [0, 0, 0]
+    for _ in range(300):
+        row, skip, count, state = map(int, rng.integers((0, 0, 1, 1), (3, 2, 13, 4)))
+        slot = max(ends[row], max(ends) - 12) + skip
+        history.add(row, 1, slot, count, state)
+        truth[row, slot : slot + count], ends[row] = state, slot + count
+        seen = history.snapshot()
+        assert seen.first_slot == max(max(ends) - 10, 0)
+        assert np.array_equal(seen.rows, truth[:, seen.first_slot : seen.first_slot + 10])
+
+
+def test_a_huge_gap_costs_no_memory():
+    history = History(T=8, slots=10)
+    history.add(MESSAGES, 1, 5, 2**40, LOST)
+    history.add(MESSAGES, 1, 2**40 + 5, 1, RECOVERED, delay=10**6)
+    seen = history.snapshot()
+    assert seen.rows[MESSAGES].tolist() == [LOST] * 9 + [RECOVERED]
+    assert seen.totals[MESSAGES][LOST] == 2**40
+    assert seen.delays.tolist() == [[0] * 10, [0] * 9 + [1]]
+
+
+def test_a_new_stream_starts_a_new_timeline_and_keeps_the_totals():
+    history = History(T=8, slots=10)
+    history.add(HOP1, 1, 500, 5, CLEAN)
+    history.add(HOP2, 1, 500, 5, LOST)
+    history.add(HOP1, 2, 0, 2, LOST)
+    seen = history.snapshot()
+    assert (seen.first_slot, seen.rows[HOP2].any()) == (0, False)
+    assert seen.rows[HOP1, :3].tolist() == [LOST, LOST, UNKNOWN]
+    assert seen.totals[HOP2][LOST] == 5
+
+
+def test_bad_messages_are_counted_and_the_next_good_one_is_taken():
+    sink = rs.timeline_sink(PLAN)
+    bad = [pmt.intern("x"), pmt.PMT_NIL, pmt.cons(pmt.PMT_NIL, pmt.PMT_NIL), report(slot=-1)]
+    run(
+        sink,
+        *((port, message) for port in ("link", "delivered", "lost") for message in bad),
+        ("link", report(hop=3, slot=0, count=1, erased=True)),
+        ("link", report(hop=2, slot=0, count=1, erased=True)),
+    )
+    counters = sink.counters()
+    assert (counters["malformed"], counters["hop2_erased"], counters["hop1_slots"]) == (13, 1, 0)
+
+
+def test_only_the_timer_updates_the_window(application, monkeypatch):
+    sink = rs.timeline_sink(PLAN, update_period=0.001)
+    window, threads = sink.widget(), set()
+    refresh = window.refresh
+    monkeypatch.setattr(window, "refresh", lambda: (threads.add(threading.get_ident()), refresh()))
+    run(sink, ("lost", report(slot=0, count=1234)))
+    assert not threads
+    assert "1,234" not in window.counters.text()
+
+    window.pause.click()
+    next_tick(window)
+    assert "1,234" not in window.counters.text()
+    window.pause.click()
+    next_tick(window)
+    assert "1,234" in window.counters.text()
+    assert threads == {threading.get_ident()}
+
+    window.reset.click()
+    assert sink.counters()["lost"] == 0
+    window.timer.stop()
+
+
+@pytest.mark.parametrize("slots", [10, 2000])
+def test_the_fates_differ_without_their_colours(application, slots):
+    inked = []
+    for port, message in (
+        ("delivered", report(slot=5, delay=4, recovered=False)),
+        ("delivered", report(slot=5, delay=8, recovered=True)),
+        ("lost", report(slot=5, count=1)),
+    ):
+        sink = rs.timeline_sink(PLAN, slots=slots)
+        run(sink, (port, message))
+        window = sink.widget()
+        window.timer.stop()
+        window.layout().activate()
+        image = window.timeline.grab().toImage()
+        pixels = np.frombuffer(image.bits().asstring(image.sizeInBytes()), np.uint32)
+        inked.append(np.count_nonzero(pixels != 0xFFFFFFFF))
+    assert inked[0] < inked[1] < inked[2]
+
+
+@pytest.mark.parametrize("options", [{"slots": 5}, {"update_period": 0}], ids=str)
+def test_bad_arguments(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        rs.timeline_sink(PLAN, **options)
+
+
+def test_the_live_example_obeys_its_sliders_and_buttons(application, tmp_path):
+    script = flowgraphs.compile_grc(EXAMPLES / "erasure_lab.grc", tmp_path)
+    top = flowgraphs.load(script)(slot_rate=500)
+    window = top.timeline.widget()
+
+    def wait_for(name, count):
+        while top.timeline.counters()[name] < count:
+            next_tick(window)
+
+    def settled():
+        """The counters once all that is under way has left the code's memory."""
+        wait_for("hop2_slots", top.source.counters()["frames"] + 3 * PLAN.T)
+        return top.timeline.counters()
+
+    top._loss1_win.d_widget.counter.setValue(0)
+    top._loss2_win.d_widget.counter.setValue(0)
+    top.start()
+    try:
+        settled()
+        window.reset.click()
+        top.burst1.click()
+        wait_for("hop1_erased", 2)
+        seen = settled()
+        assert (seen["hop1_erased"], seen["recovered"], seen["lost"]) == (2, 2, 0)
+
+        top.long_burst2.click()
+        wait_for("hop2_erased", 4)
+        seen = settled()
+        assert seen["hop2_erased"] == 4
+        assert seen["lost"] > 0
+
+        top._loss1_win.d_widget.counter.setValue(40)
+        wait_for("hop1_erased", 30)
+        assert settled()["hop2_erased"] == 4
+        assert top.timeline.counters()["malformed"] == 0
+        assert not top.grab().isNull()
+    finally:
+        top.stop()
+        top.wait()
+        window.timer.stop()
