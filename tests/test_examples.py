@@ -83,6 +83,14 @@ def test_a_slot_shorter_than_the_airtime_is_explained(scripts):
     assert "slot_period is 10 ms, but a frame of 321 bytes takes 11.616 ms" in last_line
 
 
+def test_the_ofdm_example_refuses_a_frame_that_would_hang_it(scripts, tmp_path):
+    data = np.random.default_rng(2).bytes(10 * 366)
+    assert send(scripts["ofdm_loopback"], data, tmp_path, payload_size=366)[0] == data
+    with Node(scripts["ofdm_loopback"], payload_size=367) as node:
+        node.finish(status=1)
+    assert "frames of 573 bytes exceed" in node.output
+
+
 @pytest.mark.parametrize("name", ["radio/radio_loopback", "ofdm/ofdm_loopback"])
 def test_a_loopback_with_no_arguments_carries_its_own_flowgraph(name, scripts):
     script = scripts[name.split("/")[1]]
