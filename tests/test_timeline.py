@@ -24,7 +24,7 @@ from gnuradio.relaystream.widgets.history import (
 PLAN = rs.design(1, 2, 1, 3, 8)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def application():
     from PyQt5.QtWidgets import QApplication
 
@@ -192,3 +192,18 @@ def test_the_live_example_obeys_its_sliders_and_buttons(application, tmp_path):
         top.stop()
         top.wait()
         window.timer.stop()
+
+
+def test_the_replay_flowgraph_loses_what_the_simulator_does(application, tmp_path):
+    script = flowgraphs.compile_grc(EXAMPLES / "labs/lab5_replay.grc", tmp_path)
+    top = flowgraphs.load(script)(a1=1, b1=4, a2=1, b2=4, deadline=12, slot_rate=2000)
+    window = top.timeline.widget()
+    top.start()
+    while top.timeline.counters()["clean"] < 1000:
+        next_tick(window)
+    top.stop()
+    top.wait()
+    window.timer.stop()
+    seen = top.destination.counters()
+    traces = (EXAMPLES / f"traces/radio_hop{hop}.txt" for hop in (1, 2))
+    assert seen["lost"] == rs.simulate(top.plan, *traces, seen["delivered"] + seen["lost"]).lost > 0

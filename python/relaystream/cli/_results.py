@@ -29,6 +29,7 @@ def cells(result: Result) -> list[str]:
     values = result.as_dict()
     code = ",".join(str(values[name]) for name in ("a1", "b1", "a2", "b2", "T"))
     low, high = result.loss_interval
+    low = low if low * result.messages >= 0.01 else 0  # more zeros would only fill the line
     delay = "-" if result.mean_delay is None else f"{result.mean_delay:.2f}"
     if result.mean_delay_margin:
         delay += f" +/- {max(result.mean_delay_margin, 0.01):.2f}"

@@ -133,5 +133,5 @@ def _held_out(found: Fit) -> str:
         rows.append([name, scheme, code, there, loss, interval, uncoded])
     return (
         f"Held out: {percent(found.held_out_loss)} are lost when the plan is chosen on other "
-        "data. Expect this on new data from the same links.\n" + table(rows)
+        "data: the fairer guide.\n" + table(rows)
     )
