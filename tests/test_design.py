@@ -64,6 +64,7 @@ def test_layered_is_proved_and_at_least_as_good_as_the_others(network):
 @given(networks(), st.sampled_from(["layered", "message-wise"]), st.integers(0, 2**16))
 @example((2, 5, 3, 4, 20), "layered", 0)
 @example((3, 24, 2, 9, 90), "layered", 0)
+@example((9, 20, 1, 2, 22), "layered", 0)
 def test_the_guarantee_holds_through_the_engine(network, scheme, seed):
     plan, rng = rs.design(*network, scheme), random.Random(seed)
     messages = [rng.randbytes(rng.choice([0, 1, 77, 200, 200, 200])) for _ in range(8 * plan.T)]
@@ -111,6 +112,12 @@ def test_the_search_agrees_with_trying_every_mix(network):
     plan = rs.design(*network, max_symbols=most)
     assert plan.rate > max(Fraction(2, 5), rs.design(*network, "sde", most).rate)
     assert (-plan.rate, plan.k, plan.n1 + plan.n2) == min(ranks)
+
+
+def test_a_long_burst_and_many_erasures_at_the_least_deadline_meet_the_bound():
+    plan = rs.design(20, 40, 20, 40, 80)
+    assert plan.rate == plan.bound == Fraction(21, 61)
+    assert rs.verify(plan)
 
 
 def test_a_search_cut_short_still_gives_a_sound_plan(monkeypatch):

@@ -121,6 +121,8 @@ def test_harmless_differences(load, text):
         ),
         ('"T"', "\u201cT\u201d", "line 5, column 3: not valid JSON: use straight double quotes"),
         ('"T": 8,', '"T": 8, // slots', "JSON has no comments"),
+        ("{", "```json\n{", "remove the Markdown fence"),
+        ('"layered"', '"C:\\plans"', "write a backslash as two"),
         ("[1, 1]", "[1, 0x8e]", "write numbers in decimal"),
         ("\n}", "", "the file ends too early"),
         ("[1, 1]", "[" * 100_000, "nested too deeply"),

@@ -119,6 +119,14 @@ def test_a_large_mds_layer_is_proved_and_a_spoiled_one_is_broken():
     assert_the_engine_fails(spoiled, rs.verify(spoiled))
 
 
+def test_repetition_does_not_hide_a_missing_parity():
+    plan = rs.design(20, 40, 20, 40, 80)
+    layer = plan.hops[1].layers[0]
+    placement = layer.placement[: layer.k] + layer.placement[layer.k + 1 :]
+    spoiled = with_layer(plan, 1, 0, parity=layer.parity[1:], placement=placement)
+    assert_the_engine_fails(spoiled, rs.verify(spoiled))
+
+
 def test_too_many_patterns_are_undecided_and_never_proved():
     # Thirty random parities for fifteen erasures: surely sound, but with no structure to see.
     parity = np.random.default_rng(1).integers(1, 256, (30, 30))

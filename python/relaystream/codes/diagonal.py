@@ -31,7 +31,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import recovery
-from .field import GF, Elements
+from .field import GF, Elements, mds_parity
 
 # These limits and the order of the points decide which layers exist, and so define the schemes.
 _MAX_PATTERNS = 13_000
@@ -45,7 +45,7 @@ _POINTS = np.concatenate([[0], _SUBFIELD, np.setdiff1d(GF.powers, _SUBFIELD)]).a
 def tails(a: int, b: int, D: int) -> tuple[bool, ...]:
     """Return the values of `fast` worth trying, best first. A short tail is fast already."""
     if comb(D, a - 1) > _MAX_PATTERNS:
-        return ()
+        return (False,) if b == D else ()
     return (True, False) if D % b > a else (False,)
 
 
@@ -64,6 +64,11 @@ def delays(a: int, b: int, D: int, fast: bool) -> tuple[int, ...]:
 @lru_cache(maxsize=4096)
 def parity(a: int, b: int, D: int, fast: bool) -> Elements | None:
     """Return the parity rows of the layer for a < b <= D, or None if the search finds none."""
+    if comb(D, a - 1) > _MAX_PATTERNS:
+        # D = b needs no search. Each symbol is repeated after b slots, and a pattern that erases
+        # the copy too leaves a - 1 erasures for an MDS code.
+        k = b - a + 1
+        return np.vstack([mds_parity(k, a - 1), np.eye(k, dtype=np.uint8)]) if b == D else None
     slots = np.arange(D + 1 + b - a)
     for attempt in range(_ATTEMPTS):
         sparse = _sparse_rows(a, b, D, fast, 2 << attempt)

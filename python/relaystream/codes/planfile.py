@@ -159,6 +159,11 @@ def _cause(error: json.JSONDecodeError) -> str:
         cause = "the file ends too early"
     elif after[0] in "'\u2018\u2019\u201c\u201d\u201e":
         cause = 'use straight double quotes (")'
+    elif after.startswith("```"):
+        cause = "remove the Markdown fence (```) around the plan"
+    elif "escape" in error.msg:
+        # In Shift JIS and Big5, the second byte of a character can be a backslash.
+        cause = "write a backslash as two; if you see none, save the file as UTF-8"
     elif after.startswith(("//", "/*", "#")):
         cause = 'JSON has no comments; use a "comment" field'
     elif re.match(r",\s*[]}]", before[-1:] + after[:200]) or re.match(r",\s*[]}]", after[:200]):

@@ -146,15 +146,15 @@ def _search(
     exhaustive = sum(comb(len(others), size) for _, others, size in choices) * work <= _MAX_WORK
     if exhaustive:
         sets = (
-            (slot, *rest) for slot, others, size in choices for rest in combinations(others, size)
+            (*must, *rest) for must, others, size in choices for rest in combinations(others, size)
         )
     else:
         # RandomState's stream is frozen, so the verdict is the same under every NumPy.
         shuffled = np.random.RandomState(0).permutation
         sets = (
-            (slot, *shuffled(others)[:size])
+            (*must, *shuffled(others)[:size])
             for _ in range(1 + _MAX_WORK // (10 * work * len(choices)))
-            for slot, others, size in choices
+            for must, others, size in choices
         )
     while batch := list(islice(sets, 1 + _BATCH_WORK // work)):
         erased = np.zeros((len(batch), max(offsets) + 1), bool)
@@ -166,22 +166,29 @@ def _search(
 
 def _choices(
     parity: Elements, placement: NDArray[np.intp], limits: Sequence[int], a: int
-) -> Iterator[tuple[int, list[int], int]]:
-    """Yield each symbol's slot, the other slots whose loss can hurt it, and how many to erase."""
+) -> Iterator[tuple[list[int], list[int], int]]:
+    """For each symbol, yield the slots that must be lost to make it late, those that may be, and
+    how many of the latter the channel can add.
+    """
     k = len(limits)
     due = placement[:k] + limits
     unknown = np.ones(k, bool)
     for p in np.lexsort((placement[:k], due)):
-        rows = (placement[k:] <= due[p]) & parity[:, unknown].any(axis=1)
+        covered = np.count_nonzero(parity[:, unknown], axis=1) * (placement[k:] <= due[p])
+        copies = (covered == 1) & (parity[:, p] != 0)
+        must = np.union1d(placement[k:][copies], placement[p])
+        rows = (covered > 0) & ~copies
         columns = unknown & parity[rows].any(axis=0)
-        weight = np.bincount(placement[np.append(columns, rows)], minlength=placement[p] + 1)
-        weight[placement[p]] = 0
-        others = np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]
-        if a > 1 and _is_cauchy(parity[rows][:, columns]):
-            # In an MDS code only the number of erased symbols counts: the fullest slots are worst.
-            others = others[: a - 1]
-        yield int(placement[p]), others.tolist(), min(a - 1, len(others))
         unknown[p] = False
+        if (spare := a - len(must)) < 0:
+            continue
+        weight = np.bincount(placement[np.append(columns, rows)], minlength=must[-1] + 1)
+        weight[must] = 0
+        others = np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]
+        if spare and _is_cauchy(parity[rows][:, columns]):
+            # In an MDS code only the number of erased symbols counts: the fullest slots are worst.
+            others = others[:spare]
+        yield must.tolist(), others.tolist(), min(spare, len(others))
 
 
 def _is_cauchy(matrix: Elements) -> bool:
