@@ -70,7 +70,7 @@ def traces() -> None:
 def fit(paths: list[str]) -> None:
     print("relaystream fit at a rate of at least 1/2, seconds for the whole command")
     for T in (12, 20):
-        command = [sys.executable, "-m", "gnuradio.relaystream", "fit", *paths, "-T", str(T)]
+        command = ["relaystream", "fit", *paths, "-T", str(T)]
         took = seconds(partial(subprocess.run, command, check=True, capture_output=True))
         print(f"  T = {T} {took:5.1f}")
 

@@ -57,6 +57,7 @@ FORMS = {
     "tabs": "\t".join(DIGITS),
     "folded row": ",".join(DIGITS[:10]) + ",\n" + ",".join(DIGITS[10:20]) + ",\n" + "0,0,0,0\n",
     "row under a name": "received\n" + ",".join(str(1 - x) for x in LOST),
+    "row after a name": "received," + ",".join(str(1 - x) for x in LOST),
     "json": json.dumps(LOST),
     "json by line": json.dumps([bool(x) for x in LOST], indent=1),
     "numpy print": str(np.array(LOST, float)),
@@ -86,6 +87,7 @@ FORMS = {
     "no header": rows("{i},{x}"),
     "unexplained column": rows("{i}.25|{x}", "t|value\n"),
     "title": rows("{i};{ok}", "sep=;\nLink test, run 7;\n;\nslot;received\n"),
+    "titles with numbers": rows("{i},{ok}", "Node,5\nChannel,11\nslot,received\n"),
     "units": rows("{i}.5,{ok}", "time,received\n(s),-\n"),
     "empty rows": rows("{i},{x}\n,", "slot,lost\n,\n"),
     "comments between": rows("{x}\n# note"),
@@ -202,6 +204,8 @@ def test_a_long_outage_is_read_when_allowed(file):
         (rows("{ok}", "empfangen\n"), "71% of the slots are lost"),
         (rows("{x}", "Packets received at the gateway\nvalue\n"), "speaks of packets received"),
         ("0\n1\n\n0\n", "empty lines"),
+        ("node,seq\n1,1\n2,1\n1,2\n2,3\n", "one sender"),
+        ("10\n11\n100\n101\n", "96% of the sequence numbers are absent"),
         ("lost\n\n1\n0\n", "empty lines"),
         (rows("{i}", "slot\n"), "only the rows"),
     ],
@@ -240,6 +244,17 @@ def test_a_file_of_many_batches(file, separator):
     assert read_trace(file(text)).tolist() == lost
     with pytest.raises(ValueError, match=f"line {text.count(chr(10)) + 1}: '7'"):
         read_trace(file(text[:-1] + "7"))
+
+
+def test_a_long_table_with_uneven_rows(file):
+    lost = (np.random.default_rng(1).random(60_000) < 0.1).astype(int).tolist()
+    lines = ["slot,lost,note", *(f"{i},{x},a" for i, x in enumerate(lost))]
+    lines[30_000] = lines[30_000].removesuffix(",a") + "\n"
+    assert read_trace(file("\n".join(lines))).tolist() == lost
+    # A short row and a long one leave the number of cells as it was.
+    lines[59_000:59_002] = "58999,0", "59000,0,a,0"
+    with pytest.raises(ValueError, match="line 59003 has 4 cells"):
+        read_trace(file("\n".join(lines)))
 
 
 def test_line_numbers_allow_for_comments_and_cells_of_two_lines(file):
@@ -297,4 +312,4 @@ def test_a_short_fuzz(tmp_path):
             data[at : at + rng.randint(0, 3)] = rng.choices(b'019,;\t "\n#.-e[\xff', k=2)
         fuzzer["check_any_bytes"](rng.randbytes(1) + data, tmp_path / "trace")
         read += fuzzer["check_dialect"](rng.randbytes(rng.randint(1, 120)), tmp_path / "trace")
-    assert read > 390
+    assert read >= 395

@@ -116,6 +116,11 @@ class _Reading:
             pattern = self._read_sequence(sure=form == "sequence")
         if table.titles:
             self.said.append(f"title lines skipped: {table.titles}")
+        self.cautions += [
+            f"{self._label(c)} has several values; a trace must hold one sender's packets"
+            for c, name in enumerate(table.header)
+            if words.names_sender(name) and self._is_mixed(c)
+        ]
         if table.has_gaps():
             self.cautions.append("empty lines among the values were skipped, not counted as slots")
         if self.column is None and table.separator and len(table.sample) > 1 and not packed:
@@ -129,6 +134,12 @@ class _Reading:
         if name:
             return f"column {name[:40]!r}"
         return "the file" if column is None else f"column {column + 1}"
+
+    def _is_mixed(self, column: int) -> bool:
+        """Whether another column has a few recurring values, which are not flags of its own."""
+        cells = self.table.sampled(column)
+        read = column in (self.column or 0, self.counter)
+        return not read and 1 < len(set(cells)) <= len(cells) / 2 and set(cells) != {"0", "1"}
 
     def _has_flags(self) -> bool:
         if words.names_sequence(self.name) and len(set(self.sample)) == len(self.sample):
@@ -230,7 +241,7 @@ class _Reading:
         self.said.append(f"0 and 1 in {self._label(self.column)}, 1 = {meaning} ({reason})")
         share = float(flags.mean()) if meaning == "lost" else 1 - float(flags.mean())
         told = self.one_means or stated or words.polarity(self.name, strict=True)
-        if share > 0.5 and len(flags) >= 20 and not (told or self.cautions):
+        if share > 0.5 and len(flags) >= 4 and not (told or self.cautions):
             self.cautions.append(
                 f"{share:.0%} of the slots are lost if 1 means {meaning}; "
                 "confirm or change that with --one-means"
@@ -251,7 +262,7 @@ class _Reading:
         if not (sure or pattern.any()):
             self.cautions.append("no number is absent; do they count packets, or only the rows?")
         self.said.append(f"received sequence numbers in {self._label(self.column)}, {phrase}")
-        if self.max_jump is None and len(slots) >= 20 and pattern.mean() > 0.5:
+        if self.max_jump is None and pattern.mean() > 0.5:
             self.cautions.append(
                 f"{pattern.mean():.0%} of the sequence numbers are absent; is one of them spoiled?"
             )

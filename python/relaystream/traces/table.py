@@ -8,7 +8,7 @@ neither time nor memory goes on ten million Python rows.
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from operator import itemgetter
 
@@ -68,10 +68,15 @@ class Table:
                 if not self.header and any(map(_is_bare_name, names)):
                     self.header = names
         self.width = len(self.header) or max(map(_filled, self.sample))
-        # A name alone above a row of values is the name of them all.
+        # A name above or before a row of values is the name of them all.
         self.caption = self.header[0] if self.width == 1 and self.header else ""
         if not self.header and above and _filled(above[-1]) == 1 and _is_bare_name(above[-1][0]):
             self.caption, self.titles = above[-1][0], self.titles - 1
+        elif len(self.sample) == 1 and not self.header and self.width > 2:
+            label, second = self.sample[0][:2]
+            if _is_bare_name(label) and words.is_value(second):
+                self.caption = self.sample[0].pop(0)
+                self.body = self.body.lstrip().partition(self.separator)[2]
 
     def has_gaps(self) -> bool:
         """Whether a single column has empty lines, which may have been empty cells."""
@@ -107,22 +112,23 @@ class Table:
 
     def columns(self, wanted: Sequence[int]) -> Iterator[list[list[str]]]:
         """Batches of the wanted columns' cells."""
-        reader = self._rows()
-        done = 0
-        try:
-            while batch := list(islice(reader, _BATCH)):
-                regular = set(map(len, batch)) == {self.width}
-                cells = [list(map(itemgetter(c), batch)) for c in wanted] if regular else []
-                if not regular or not all(map(str.strip, cells[0])):
-                    rows = [
-                        row for i, row in enumerate(batch) if self._check(row, done + i, wanted)
-                    ]
-                    cells = [list(map(itemgetter(c), rows)) for c in wanted]
-                done += len(batch)
-                yield cells
-        except csv.Error as error:
-            line = self._line_of_row(done)
-            raise ValueError(f"a quote at or after line {line} is not closed ({error})") from None
+        if self.separator == " " or '"' in self.body:
+            yield from self._parsed(self._lines(), wanted, 0)
+            return
+        # Without quotes a line is a row, so a chunk can be cut whole. Each line end becomes a
+        # cell, and if those fall at even steps, every row has the right width.
+        done, mark, step = 0, self.separator, self.width + 1
+        for chunk in _chunks(self.body, "\n"):
+            lines = chunk.removesuffix("\n")
+            ends = lines.count("\n")
+            cells = lines.replace("\n", f"{mark}\n{mark}").split(mark)
+            regular = len(cells) == (ends + 1) * step - 1
+            regular = regular and cells[self.width :: step].count("\n") == ends
+            if regular and all(map(str.strip, cells[wanted[0] :: step])):
+                yield [cells[column::step] for column in wanted]
+            else:
+                yield from self._parsed(lines.split("\n"), wanted, done)
+            done += ends + 1
 
     def line_of(self, index: int, column: int | None) -> int:
         """The line that holds cell `index` of a column, or (None) of all the cells."""
@@ -141,6 +147,23 @@ class Table:
             line += chunk.count("\n")
         return line
 
+    def _parsed(
+        self, lines: Iterable[str], wanted: Sequence[int], done: int
+    ) -> Iterator[list[list[str]]]:
+        """`columns` for any lines, which follow `done` rows."""
+        reader = self._reader(lines, strict=True)
+        try:
+            while batch := list(islice(reader, _BATCH)):
+                rows = batch
+                regular = set(map(len, batch)) == {self.width}
+                if not (regular and all(map(str.strip, map(itemgetter(wanted[0]), batch)))):
+                    rows = [row for i, row in enumerate(batch, done) if self._check(row, i, wanted)]
+                done += len(batch)
+                yield [list(map(itemgetter(column), rows)) for column in wanted]
+        except csv.Error as error:
+            line = self._line_of_row(done)
+            raise ValueError(f"a quote at or after line {line} is not closed ({error})") from None
+
     def _flat(self, chunk: str) -> list[str]:
         if self.separator in (" ", "\t"):
             return chunk.split()
@@ -156,7 +179,7 @@ class Table:
         except csv.Error:
             return [line]
 
-    def _reader(self, lines: "Iterator[str] | list[str]", strict: bool) -> Iterator[list[str]]:
+    def _reader(self, lines: Iterable[str], strict: bool) -> Iterator[list[str]]:
         if self.separator == " ":
             lines = (line.replace("\t", " ").strip() for line in lines)
         return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
@@ -277,7 +300,15 @@ def _first_data_row(rows: list[list[str]]) -> int | None:
 
     counts = Counter(c for c, cell in cells if holds_value(c, cell))
     usual = {column for column, count in counts.items() if 2 * count >= len(later)}
+    # Titles such as 'Run 12' hold numbers too, so a header that plainly is one ends them.
+    start = 0
     for index, row in enumerate(rows):
+        values = [holds_value(c, cell) for c, cell in enumerate(row) if cell]
+        if values[:1] == [True] or 2 * sum(values) > len(values):
+            break
+        if not start and not any(values) and any(map(_is_bare_name, row)):
+            start = index + 1
+    for index, row in enumerate(rows[start:], start):
         if any(c in usual and holds_value(c, cell) for c, cell in enumerate(row)):
             return index
     return None

@@ -24,6 +24,7 @@ _FILLER = _set(
 )
 _SEQUENCE = _set("seq seqs sequence seqno seqnr seqn seqnum seqid sequencenumber sn psn fcnt")
 _INDEX = _set("slot index idx packet pkt frame counter")
+_SENDER = _set("node device dev devaddr deveui src source sender ssrc mote station")
 _NUMBERING = _set("no nr num number id")
 
 # A spreadsheet writes TRUE and FALSE in its user's language.
@@ -140,6 +141,11 @@ def names_index(name: str) -> bool:
     """Whether a column name may count slots, or merely the rows of the log."""
     words = set(_words(name))
     return bool(words & _INDEX) and words <= _INDEX | _NUMBERING
+
+
+def names_sender(name: str) -> bool:
+    """Whether a column name says who sent the packet."""
+    return bool(_SENDER.intersection(_words(name)))
 
 
 def is_known_name(name: str) -> bool:
