@@ -69,7 +69,9 @@ def running(script: Path, send_port: int, options: list[str]) -> Iterator[int]:
             yield port
         finally:
             process.terminate()
-            process.communicate()
+            for line in process.communicate()[0].decode().splitlines():
+                if "late=" in line:
+                    print(" ", line.split("] ")[-1])
 
 
 def exchange(
@@ -129,6 +131,8 @@ def report(times: Times, deadline: int, period: float) -> None:
     count = len(times.sent)
     print(f"  delivered {len(times.received):,} of {count:,}; frames dropped: ", end="")
     print("{:,} on hop 1, {:,} on hop 2".format(*times.frames_dropped))
+    if lost := sorted(set(range(count)) - set(times.received)):
+        print("  first lost:", *lost[:10])
     print(f"  {'latency in slots':18} median   99%  99.9%   most   within T + 1")
     for name, starts in (("from the slot", times.framed), ("from the send", times.sent)):
         slots = np.array([end - starts[number] for number, end in times.received.items()]) / period
