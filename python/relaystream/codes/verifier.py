@@ -27,7 +27,7 @@ from .field import POLYNOMIAL, Elements, Field
 from .plan import Plan
 
 # Field operations, roughly, that one layer may take; and the most to take in one batch.
-_MAX_WORK = 2 * 10**9
+_MAX_WORK = 4 * 10**9
 _BATCH_WORK = 2 * 10**7
 
 Patterns = NDArray[np.bool_]
@@ -153,7 +153,7 @@ def _search(
         shuffled = np.random.RandomState(0).permutation
         sets = (
             (*must, *shuffled(others)[:size])
-            for _ in range(1 + _MAX_WORK // (10 * work * len(choices)))
+            for _ in range(1 + _MAX_WORK // (20 * work * len(choices)))
             for must, others, size in choices
         )
     while batch := list(islice(sets, 1 + _BATCH_WORK // work)):
@@ -167,8 +167,10 @@ def _search(
 def _choices(
     parity: Elements, placement: NDArray[np.intp], limits: Sequence[int], a: int
 ) -> Iterator[tuple[list[int], list[int], int]]:
-    """For each symbol, yield the slots that must be lost to make it late, those that may be, and
-    how many of the latter the channel can add.
+    """Yield, for each symbol, the erasures that could make it late.
+
+    These are the slots that must be lost (its own and its plain copies), the slots that may be,
+    and how many of those the channel can add.
     """
     k = len(limits)
     due = placement[:k] + limits
