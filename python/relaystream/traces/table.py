@@ -55,7 +55,7 @@ class Table:
 
         self.body = text[starts[first] :]
         self.first_line = text.count("\n", 0, starts[first]) + 1
-        self._gap_under_header = first > 0 and text.endswith("\n\n", 0, starts[first])
+        self._gap_under_header = first > 0 and text.endswith(("\n\n", '\n""\n'), 0, starts[first])
         self.notes = "\n".join(comments + lines[:first])
         self.titles = first
         self.header: list[str] = []
