@@ -4,9 +4,31 @@
 namespace gr::relaystream::codec {
 namespace {
 
-constexpr int entry_bits = 12;
-constexpr size_t entry_slots = size_t{ 1 } << entry_bits;
-constexpr size_t arena_size = 4 << 20; // the largest solution is just over 1 MiB
+constexpr size_t max_solutions = 2048;
+constexpr size_t max_arena_size = 4 << 20; // the largest solution is just over 1 MiB
+
+// Short layers have few patterns, and get a cache to match. It is a power of two.
+size_t solutions_to_keep(const hop& link)
+{
+    size_t patterns = 0;
+    for (const layer& code : link.layers)
+        patterns += size_t{ 1 } << std::min<size_t>(code.placement.size(), 16);
+    size_t kept = 1;
+    while (kept < std::min(patterns, max_solutions))
+        kept *= 2;
+    return kept;
+}
+
+// The most that one solution takes of the arena: two lists of positions, and its tables.
+size_t largest_solution(const hop& link)
+{
+    size_t coefficients = 0;
+    for (const layer& code : link.layers)
+        coefficients =
+            std::max(coefficients, std::min(code.symbols.size(), code.parity.size()) *
+                                       code.placement.size());
+    return 2 * max_layer_symbols + coefficients * table_size;
+}
 
 bool has(const pattern& received, int position)
 {
@@ -31,7 +53,12 @@ void clear_column(uint8_t* matrix, int rows, int n, int pivot, int column)
 
 } // namespace
 
-solver::solver(const hop& link) : d_entries(entry_slots), d_arena(arena_size)
+solver::solver(const hop& link)
+    : d_entries(2 * solutions_to_keep(link)),
+      d_largest_solution(largest_solution(link)),
+      d_arena_size(
+          std::min(max_arena_size, solutions_to_keep(link) * d_largest_solution)),
+      d_arena(d_arena_size)
 {
     size_t largest = 0;
     for (const layer& code : link.layers) {
@@ -43,11 +70,8 @@ solver::solver(const hop& link) : d_entries(entry_slots), d_arena(arena_size)
             rows[q * n + k + q] = 1;
         }
         largest = std::max(largest, rows.size());
-        d_largest_solution =
-            std::max(d_largest_solution, std::min(k, n - k) * n * table_size);
         d_layers.push_back({ k, n, std::move(rows) });
     }
-    d_largest_solution += 2 * max_layer_symbols + 3 * vector_size;
     d_work.resize(largest);
     d_matrix.resize(largest);
 }
@@ -57,8 +81,8 @@ solver::entry& solver::find(int layer_index, const pattern& received)
     uint64_t hash = layer_index;
     for (uint64_t word : received)
         hash = hash * 0x100000001B3 + word;
-    for (size_t i = hash * 0x9E3779B97F4A7C15 >> (64 - entry_bits);; ++i) {
-        entry& candidate = d_entries[i % entry_slots];
+    for (size_t i = hash * 0x9E3779B97F4A7C15 >> 48;; ++i) {
+        entry& candidate = d_entries[i & (d_entries.size() - 1)];
         if (candidate.layer_index < 0 ||
             (candidate.layer_index == layer_index && candidate.received == received))
             return candidate;
@@ -70,8 +94,8 @@ const solution& solver::solve(int layer_index, const pattern& received)
     entry* found = &find(layer_index, received);
     if (found->layer_index >= 0)
         return found->answer;
-    if (2 * d_entry_count >= entry_slots ||
-        d_arena_used + d_largest_solution > arena_size) {
+    if (2 * d_entry_count >= d_entries.size() ||
+        d_arena_used + d_largest_solution > d_arena_size) {
         std::fill(d_entries.begin(), d_entries.end(), entry{});
         d_entry_count = d_arena_used = 0;
         found = &find(layer_index, received);

@@ -49,7 +49,8 @@ private:
     std::vector<uint8_t> d_matrix;
     std::vector<entry> d_entries;
     size_t d_entry_count = 0;
-    size_t d_largest_solution = 0;
+    size_t d_largest_solution;
+    size_t d_arena_size;
     buffer d_arena;
     size_t d_arena_used = 0;
 };

@@ -1,0 +1,14 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# harness.py builds and runs these.
+
+function(native_program name source)
+    add_executable(${name} ${source})
+    target_include_directories(${name} PRIVATE .)
+    target_link_libraries(${name} PRIVATE relaystream-core ${ARGN})
+endfunction()
+
+native_program(soak soak.cc)
+native_program(threads threads.cc relaystream-blocks)
+native_program(speed ${PROJECT_SOURCE_DIR}/bench/speed.cc)
+native_program(fuzz_frames fuzz_frames.cc -fsanitize=fuzzer)
+native_program(fuzz_nodes fuzz_nodes.cc -fsanitize=fuzzer)

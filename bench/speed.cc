@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Times the three nodes against the bare work that ISA-L needs for the same plan.
+// speed.py runs it. Usage: speed PAYLOAD_SIZE none|dense [SLOTS_BEFORE]
+// For each plan it prints nanoseconds a message: the baseline's, then the nodes'.
+
+#include "codec/destination.h"
+#include "codec/relay.h"
+#include "codec/source.h"
+#include "support.h"
+#include <gnuradio/relaystream/erasure_model.h>
+#include <chrono>
+#include <random>
+
+using namespace gr::relaystream;
+
+namespace {
+
+// One encode a hop (a call for each layer), two CRC passes and four copies of the
+// payload, on aligned symbols of at least one vector, in memory that stays in the nearest
+// cache.
+class baseline
+{
+public:
+    baseline(const plan& code, codec::bytes payload)
+        : d_payload(payload),
+          d_size(
+              std::max(codec::symbol_size(payload.size, code.k()), codec::vector_size)),
+          d_stride(codec::whole_vectors(d_size)),
+          d_message(code.k() * d_stride),
+          d_copy(code.k() * d_stride),
+          d_parities(max_layer_symbols * d_stride)
+    {
+        for (const hop& link : code.hops) {
+            for (const layer& block : link.layers) {
+                call& one = d_calls.emplace_back();
+                std::vector<uint8_t> matrix;
+                for (const auto& row : block.parity) {
+                    matrix.insert(matrix.end(), row.begin(), row.end());
+                    one.outputs.push_back(d_parities.data() +
+                                          one.outputs.size() * d_stride);
+                }
+                for (int j : block.symbols)
+                    one.inputs.push_back(d_message.data() + j * d_stride);
+                one.tables.resize(matrix.size() * codec::table_size);
+                ec_init_tables(one.inputs.size(), one.outputs.size(), matrix.data(),
+                               one.tables.data());
+            }
+        }
+    }
+
+    void step()
+    {
+        copy(d_message.data(), d_payload.data);
+        d_crc ^= codec::crc32c(0, d_message.data(), d_payload.size);
+        for (call& one : d_calls)
+            ec_encode_data(d_size, one.inputs.size(), one.outputs.size(),
+                           one.tables.data(), one.inputs.data(), one.outputs.data());
+        copy(d_copy.data(), d_message.data());
+        copy(d_message.data(), d_copy.data());
+        copy(d_copy.data(), d_message.data());
+        d_crc ^= codec::crc32c(0, d_copy.data(), d_payload.size);
+    }
+
+private:
+    struct call {
+        std::vector<uint8_t> tables;
+        std::vector<uint8_t*> inputs;
+        std::vector<uint8_t*> outputs;
+    };
+
+    void copy(uint8_t* to, const uint8_t* from) const
+    {
+        std::memcpy(to, from, d_payload.size);
+        asm volatile("" ::: "memory"); // so that no copy is optimised away
+    }
+
+    codec::bytes d_payload;
+    int d_size;
+    size_t d_stride;
+    codec::buffer d_message, d_copy, d_parities;
+    std::vector<call> d_calls;
+    uint32_t d_crc = 0;
+};
+
+class chain
+{
+public:
+    chain(const plan& code, codec::bytes payload, bool dense)
+        : d_payload(payload),
+          d_source(code, mtu()),
+          d_relay(code,
+                  mtu(),
+                  {},
+                  [this](codec::bytes wire) { cross(1, wire, d_destination); }),
+          d_destination(
+              code, mtu(), {}, [](const codec::delivery& one) { CHECK(one.payload); })
+    {
+        for (int u = 0; u < 2; ++u) {
+            const auto model = make_dcsw(code.hops[u].a, code.hops[u].b,
+                                         testing::window_of(code, u), 0, u, true);
+            // The pattern repeats, so it ends with a clean window.
+            for (size_t i = 0; i < period; ++i)
+                d_erased[u].push_back(dense && i + code.T < period && model->next());
+        }
+    }
+
+    void step() { cross(0, d_source.push(d_payload), d_relay); }
+
+    void check(int64_t steps) const
+    {
+        CHECK(d_destination.counters()["delivered"] >= steps - max_deadline);
+    }
+
+private:
+    static constexpr size_t period = 1 << 16;
+
+    int mtu() const { return std::max<int>(default_mtu, d_payload.size); }
+
+    void cross(int u, codec::bytes wire, codec::receiver& to)
+    {
+        if (d_erased[u][d_frames[u]++ % period])
+            to.push_erasure();
+        else
+            to.push(wire);
+    }
+
+    codec::bytes d_payload;
+    codec::source d_source;
+    codec::relay d_relay;
+    codec::destination d_destination;
+    std::vector<uint8_t> d_erased[2];
+    size_t d_frames[2] = {};
+};
+
+constexpr int batch = 5000;
+constexpr int rounds = 101;
+
+template <typename Work>
+double nanoseconds(Work& work)
+{
+    const auto start = std::chrono::steady_clock::now();
+    for (int i = 0; i < batch; ++i)
+        work.step();
+    return std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() -
+                                                    start)
+               .count() /
+           batch;
+}
+
+double median(std::vector<double> values)
+{
+    std::sort(values.begin(), values.end());
+    return values[values.size() / 2];
+}
+
+} // namespace
+
+int main(int argc, char** argv)
+{
+    CHECK(argc >= 3);
+    std::vector<uint8_t> payload(std::atoi(argv[1]));
+    std::generate(payload.begin(), payload.end(), std::mt19937());
+    const int64_t before = argc > 3 ? std::atoll(argv[3]) : 0;
+    for (const plan& code : testing::read_plans()) {
+        baseline bare(code, { payload.data(), payload.size() });
+        chain nodes(code, { payload.data(), payload.size() },
+                    std::string(argv[2]) == "dense");
+        for (int64_t i = 0; i < before; ++i)
+            nodes.step();
+        // In turns, so that both see the same machine.
+        std::vector<double> theirs, ours;
+        for (int round = 0; round < rounds; ++round) {
+            theirs.push_back(nanoseconds(bare));
+            ours.push_back(nanoseconds(nodes));
+        }
+        nodes.check(before + batch * rounds);
+        std::printf("%.1f %.1f\n", median(theirs), median(ours));
+    }
+}

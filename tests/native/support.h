@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codec/crc.h"
+#include "codec/frame.h"
+#include <cstdio>
+#include <cstdlib>
+#include <sstream>
+
+#define CHECK(condition)                                                                 \
+    ((condition)                                                                         \
+         ? void()                                                                        \
+         : (std::fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition), \
+            std::abort()))
+
+namespace gr::relaystream::testing {
+
+//! The plans that harness.py designed, and passed as numbers in the environment.
+inline std::vector<plan> read_plans()
+{
+    const char* numbers = std::getenv("RELAYSTREAM_PLANS");
+    CHECK(numbers && "start this through harness.py");
+    std::istringstream in(numbers);
+    const auto next = [&] {
+        int64_t value = 0;
+        in >> value;
+        return value;
+    };
+    const auto list = [&] {
+        std::vector<int> values(next());
+        for (int& value : values)
+            value = next();
+        return values;
+    };
+    std::vector<plan> plans(next());
+    for (plan& code : plans) {
+        code.T = next();
+        code.fingerprint = next();
+        code.delay_profile.resize(next());
+        for (auto& [t, tau] : code.delay_profile) {
+            t = next();
+            tau = next();
+        }
+        for (hop& link : code.hops) {
+            link.a = next();
+            link.b = next();
+            link.layers.resize(next());
+            for (layer& block : link.layers) {
+                block.symbols = list();
+                block.placement = list();
+                block.parity.resize(next());
+                for (auto& row : block.parity)
+                    row = list();
+            }
+        }
+    }
+    return plans;
+}
+
+inline int window_of(const plan& code, int hop_index)
+{
+    return code.T - code.hops[1 - hop_index].b + 1;
+}
+
+//! Gives any bytes a header check that fits, as a forger would.
+inline void reseal(std::vector<uint8_t>& wire)
+{
+    if (wire.size() >= codec::header_size)
+        codec::put_little_endian<2>(
+            &wire[10], codec::crc32c(~uint32_t(wire.size()), wire.data(), 10));
+}
+
+//! Payloads that can be worked out again from their stream and slot.
+class payload_book
+{
+public:
+    explicit payload_book(int mtu) : d_mtu(mtu), d_noise(mtu + starts)
+    {
+        for (size_t i = 0; i < d_noise.size(); ++i)
+            d_noise[i] = i % 512 < 64 ? 0 : mix(i); // runs of zeros too
+    }
+
+    //! Runs of one size alternate with runs of mixed sizes.
+    codec::bytes operator()(uint32_t stream, int64_t slot) const
+    {
+        slot %= codec::slot_modulus;
+        const uint64_t own = mix(uint64_t(stream) << 32 | slot);
+        const uint64_t size = slot / 64 % 2 ? own >> 20 : mix(stream + slot / 64);
+        return { &d_noise[own % starts], size % (d_mtu + 1) };
+    }
+
+    bool matches(uint32_t stream, int64_t slot, codec::bytes payload) const
+    {
+        const codec::bytes sent = (*this)(stream, slot);
+        return payload.size == sent.size &&
+               std::memcmp(payload.data, sent.data, sent.size) == 0;
+    }
+
+private:
+    static constexpr size_t starts = 1021;
+
+    static uint64_t mix(uint64_t value)
+    {
+        value = (value + 1) * 0x9E3779B97F4A7C15;
+        value = (value ^ value >> 31) * 0xD6E8FEB86659FD93;
+        return value ^ value >> 32;
+    }
+
+    int d_mtu;
+    std::vector<uint8_t> d_noise;
+};
+
+} // namespace gr::relaystream::testing
