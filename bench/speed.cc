@@ -132,7 +132,7 @@ private:
     size_t d_frames[2] = {};
 };
 
-constexpr int batch = 5000;
+constexpr int batch = 2000;
 constexpr int rounds = 101;
 
 template <typename Work>

@@ -7,13 +7,11 @@ destination::destination(const plan& code,
                          int mtu,
                          const timing& clock,
                          delivery_sink deliver)
-    : receiver(code, 1, mtu, clock, 1),
+    : receiver(code, 1, mtu, clock),
       d_deliver(std::move(deliver)),
       d_fingerprint(code.fingerprint),
       d_mtu(mtu),
-      d_delays(code.relay_delays()),
-      d_shortest_delay(*std::min_element(d_delays.begin(), d_delays.end())),
-      d_longest_delay(*std::max_element(d_delays.begin(), d_delays.end())),
+
       d_reader(code.k(), mtu),
       d_symbols(code.k()),
       d_repaired(2 * code.T + 1),
@@ -56,7 +54,8 @@ void destination::settle()
         const int64_t age = present() - d_next;
         if (known_idle(d_next))
             ++d_next;
-        else if (age >= d_longest_delay && age <= d_T && gather() && read_message())
+        else if (age >= d_longest_delay && age <= d_T && decoder().all_known(d_next) &&
+                 report_next())
             continue;
         else if (age >= d_T)
             lose(1);
@@ -75,33 +74,20 @@ void destination::skip_to(int64_t /*from*/, int64_t slot)
     settle();
 }
 
-// Finds the symbols of the next message, or one that is still missing.
-bool destination::gather()
+message_reader::verdict destination::read()
 {
-    hop_decoder& frames = decoder();
-    const int64_t message = d_next;
-    const int* delays = d_delays.data();
-    if (!frames.find(message + delays[d_blocker], d_blocker).known())
-        return false;
-    symbol* symbols = d_symbols.data();
-    bool all_received = true;
-    for (int j = 0, k = d_delays.size(); j < k; ++j) {
-        const int64_t slot = message + delays[j];
-        all_received &= frames.received(slot);
-        symbols[j] = frames.find(slot, j);
-        if (!symbols[j].known()) {
-            d_blocker = j;
-            return false;
-        }
-    }
-    d_all_received = all_received;
-    return true;
+    const message_id id{ d_fingerprint, stream(), d_next };
+    const int size = decoder().gather(d_next, d_reader.workspace());
+    if (size > 0 && d_reader.is_cut_at(size))
+        return d_reader.read_workspace(id, size);
+    decoder().list(d_next, d_symbols.data());
+    return d_reader.read_symbols(id, d_symbols.data());
 }
 
 // Returns whether the next message is settled.
-bool destination::read_message()
+bool destination::report_next()
 {
-    switch (d_reader.read({ d_fingerprint, stream(), d_next }, d_symbols.data())) {
+    switch (read()) {
     case message_reader::verdict::idle:
         ++d_next;
         break;
@@ -117,7 +103,8 @@ bool destination::read_message()
         break;
     case message_reader::verdict::message:
         const int delay = present() - d_next;
-        const bool recovered = !d_all_received || d_repaired.contains(d_next);
+        const bool recovered =
+            !decoder().all_received(d_next) || d_repaired.contains(d_next);
         ++d_delivered;
         d_recovered += recovered;
         d_worst_delay = std::max(d_worst_delay, delay);

@@ -38,23 +38,19 @@ private:
     bool needs_frame(int64_t slot) override { return d_next + d_T <= slot; }
 
     void settle();
-    bool gather();
-    bool read_message();
+    bool report_next();
+    message_reader::verdict read();
     void lose(int64_t count);
     bool known_idle(int64_t slot) const;
 
     delivery_sink d_deliver;
     uint32_t d_fingerprint;
     int d_mtu;
-    std::vector<int> d_delays;
-    int d_shortest_delay;
-    int d_longest_delay;
+
     message_reader d_reader;
     std::vector<symbol> d_symbols;
-    bool d_all_received = false; // none of d_symbols had to be recovered
-    int64_t d_next = 0;          // the first message not yet reported
-    int d_blocker = 0;           // the symbol that it lacked last time
-    slot_set d_repaired;         // messages that the relay had to recover
+    int64_t d_next = 0;  // the first message not yet reported
+    slot_set d_repaired; // messages that the relay had to recover
     // Headers tell of idle slots, so that losing one is not reported as a loss.
     int64_t d_idle_after = 0;
     int64_t d_idle_until = 0;

@@ -14,13 +14,19 @@ constexpr int sizes_flag = 0x08;
 constexpr int first_lap_flag = 0x04;
 constexpr int guessed_flag = 0x02;
 constexpr int repaired_flag = 0x01;
-constexpr int check_offset = 10;
 constexpr int max_varint_size = 3;
 
+// The header is handled as two words, so that no field is stored and then loaded again
+// at another width, which stalls the processor.
+struct header_words {
+    uint64_t low;  // flags, quiet, plan, stream, and the slot's first byte
+    uint32_t high; // the rest of the slot, and the check
+};
+
 // Starting from the frame's length makes the check catch a cut or padded frame too.
-uint16_t header_check(const uint8_t* start, size_t frame_length)
+uint16_t header_check(header_words words, size_t frame_length)
 {
-    return crc32c(~static_cast<uint32_t>(frame_length), start, check_offset) & 0xFFFF;
+    return crc32c_of<2>(crc32c_of<8>(~uint32_t(frame_length), words.low), words.high);
 }
 
 uint8_t* put_varint(uint8_t* to, unsigned value)
@@ -90,11 +96,14 @@ std::optional<frame> frame_format::parse(bytes wire)
     const uint8_t* at = wire.data;
     if (wire.size < header_size)
         return refuse(fault::malformed, "a frame is shorter than its header");
-    if (get_little_endian<2>(at + check_offset) != header_check(at, wire.size))
+    const header_words words{ get_little_endian<8>(at),
+                              uint32_t(get_little_endian<4>(at + 8)) };
+    if (words.high >> 16 != header_check(words, wire.size))
         return refuse(fault::malformed,
                       "a frame fails its header check: it is damaged, cut short, or not "
                       "a relaystream frame");
-    const int flags = at[0];
+    const int flags = words.low & 0xFF;
+    const uint16_t fingerprint = words.low >> 16;
     if (flags >> version_shift != format_version)
         return refuse(fault::mismatched,
                       text("frames have format version ", flags >> version_shift,
@@ -106,19 +115,18 @@ std::optional<frame> frame_format::parse(bytes wire)
                 ? "frames of hop 2 reach the relay, which takes hop 1 from the source"
                 : "frames of hop 1 reach the destination, which takes hop 2 from the "
                   "relay");
-    if (get_little_endian<2>(at + 2) != d_fingerprint)
+    if (fingerprint != d_fingerprint)
         return refuse(fault::mismatched,
                       text("the sender's plan differs: its fingerprint ends in ",
-                           std::hex, std::setfill('0'), std::setw(4),
-                           get_little_endian<2>(at + 2), ", and this node has ",
-                           d_description,
+                           std::hex, std::setfill('0'), std::setw(4), fingerprint,
+                           ", and this node has ", d_description,
                            "; give every node the same parameters and scheme"));
 
     frame parsed;
-    parsed.head.quiet = at[1];
-    parsed.head.stream = get_little_endian<3>(at + 4);
-    parsed.head.slot =
-        get_little_endian<3>(at + 7) + (flags & first_lap_flag ? 0 : slot_modulus);
+    parsed.head.quiet = words.low >> 8 & 0xFF;
+    parsed.head.stream = words.low >> 32 & max_stream;
+    parsed.head.slot = (words.low >> 56 | (words.high & 0xFFFF) << 8) +
+                       (flags & first_lap_flag ? 0 : slot_modulus);
     parsed.head.guessed = flags & guessed_flag;
     parsed.head.repaired = flags & repaired_flag;
     parsed.body = { at + header_size, wire.size - header_size };
@@ -179,15 +187,17 @@ bytes frame_format::write_header(const header& head,
 {
     uint8_t* at = body - list_size - header_size;
     const size_t length = header_size + list_size + body_size;
-    at[0] = format_version << version_shift | (d_hop_index ? second_hop_flag : 0) |
-            (list_size ? sizes_flag : 0) |
-            (head.slot < slot_modulus ? first_lap_flag : 0) |
-            (head.guessed ? guessed_flag : 0) | (head.repaired ? repaired_flag : 0);
-    at[1] = head.quiet;
-    put_little_endian<2>(at + 2, d_fingerprint);
-    put_little_endian<3>(at + 4, head.stream);
-    put_little_endian<3>(at + 7, head.slot);
-    put_little_endian<2>(at + check_offset, header_check(at, length));
+    const uint64_t flags =
+        format_version << version_shift | (d_hop_index ? second_hop_flag : 0) |
+        (list_size ? sizes_flag : 0) | (head.slot < slot_modulus ? first_lap_flag : 0) |
+        (head.guessed ? guessed_flag : 0) | (head.repaired ? repaired_flag : 0);
+    const uint64_t slot = head.slot % slot_modulus;
+    header_words words{ flags | head.quiet << 8 | uint64_t{ d_fingerprint } << 16 |
+                            uint64_t{ head.stream } << 32 | slot << 56,
+                        uint32_t(slot >> 8) };
+    words.high |= uint32_t{ header_check(words, length) } << 16;
+    put_little_endian<8>(at, words.low);
+    put_little_endian<4>(at + 8, words.high);
     return { at, length };
 }
 

@@ -2,19 +2,23 @@
 #pragma once
 
 #include "frame.h"
+#include "place.h"
 #include "ring.h"
 
 namespace gr::relaystream::codec {
 
 //! The symbols of a hop's recent frames, each frame in one piece as on the wire, so that
 //! sending or receiving it takes no copy for each symbol.
+//!
+//! A stream is steady while all its frames have symbols of one size. Then a symbol's
+//! address is plain arithmetic, and nobody needs to look at sizes.
 class history
 {
 public:
     struct row {
         int64_t slot = no_slot;
         uint8_t* body = nullptr; //!< with the format's headroom before it
-        symbol* table = nullptr; //!< used only if the sizes differ
+        symbol* table = nullptr; //!< used if the sizes differ, and for repairs
         int symbol_size = -1;    //!< of every symbol, or -1
         bool received = false;   //!< at a decoder: the frame itself, not a repair
 
@@ -31,16 +35,59 @@ public:
           d_tables(d_rows.size() * format.n()),
           d_memory(d_rows.size() * stride(format))
     {
+        uint8_t* body = d_memory.data() + whole_vectors(format.headroom());
         for (size_t i = 0; i < d_rows.size(); ++i) {
-            d_rows[i].body =
-                d_memory.data() + i * stride(format) + whole_vectors(format.headroom());
+            d_rows[i].body = body + i * stride(format);
             d_rows[i].table = &d_tables[i * format.n()];
         }
     }
 
     row& operator[](int64_t slot) { return d_rows[slot]; }
     const row& operator[](int64_t slot) const { return d_rows[slot]; }
-    void clear() { d_rows.clear(); }
+
+    //! Takes a row for a frame whose symbols have this size, or -1 if they differ.
+    row& fill(int64_t slot, int symbol_size)
+    {
+        if (symbol_size != d_steady_size) {
+            d_steady_size = symbol_size;
+            d_steady_since = slot > d_newest ? slot : d_newest + 1;
+        }
+        d_newest = std::max(d_newest, slot);
+        row& taken = d_rows[slot];
+        taken.slot = slot;
+        taken.symbol_size = symbol_size;
+        return taken;
+    }
+
+    int64_t newest() const { return d_newest; }
+
+    //! The one size of the symbols in all frames from this slot on, or -1.
+    int steady_size(int64_t since) const
+    {
+        return since >= d_steady_since ? d_steady_size : -1;
+    }
+
+    //! The frames so far are no part of a steady stream.
+    void unsettle() { d_steady_size = -1; }
+
+    //! Where symbols lie in a steady stream, if their frames are there.
+    void
+    locate(int64_t start, const place* places, int count, const uint8_t** addresses) const
+    {
+        const row* const rows = &d_rows[0];
+        const size_t mask = d_rows.size() - 1;
+        const int size = d_steady_size;
+        for (int i = 0; i < count; ++i)
+            addresses[i] =
+                rows[(start + places[i].offset) & mask].body + places[i].index * size;
+    }
+
+    void clear()
+    {
+        d_rows.clear();
+        d_newest = -1;
+        unsettle();
+    }
 
     //! A row has room for n cells, each of which takes any one result of the arithmetic.
     size_t cell_size() const { return d_cell_size; }
@@ -58,6 +105,9 @@ private:
     ring<row> d_rows;
     std::vector<symbol> d_tables;
     buffer d_memory;
+    int64_t d_newest = -1;
+    int64_t d_steady_since = 0;
+    int d_steady_size = -1;
 };
 
 } // namespace gr::relaystream::codec

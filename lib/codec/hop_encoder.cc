@@ -6,8 +6,10 @@ namespace gr::relaystream::codec {
 hop_encoder::hop_encoder(const plan& code, int hop_index, int mtu)
     : d_format(code, hop_index, mtu),
       d_k(code.k()),
-      d_history(d_format, code.hops[hop_index].span() + 1),
+      d_span(code.hops[hop_index].span()),
+      d_history(d_format, d_span + 1),
       d_combine(d_k, d_history.cell_size()),
+      d_parities(d_format.n() - d_k),
       d_symbols(d_format.n(), empty_symbol)
 {
     const hop& link = code.hops[hop_index];
@@ -43,15 +45,17 @@ void hop_encoder::add_group(const layer& code,
         }
     }
     std::vector<uint8_t> matrix;
-    std::vector<place> outputs;
+    size_t cell = 0;
     int first = max_offset;
     int last = 0;
     for (int q : rows) {
         for (int p : columns)
             matrix.push_back(code.parity[q][p]);
-        outputs.push_back(places[code.symbols.size() + q]);
-        first = std::min(first, outputs.back().offset);
-        last = std::max(last, outputs.back().offset);
+        const place output = places[code.symbols.size() + q];
+        d_parities[output.index - d_k] = { int(d_groups.size()), output.offset, cell };
+        cell += d_history.cell_size();
+        first = std::min(first, output.offset);
+        last = std::max(last, output.offset);
     }
     std::vector<uint8_t> tables(matrix.size() * table_size);
     ec_init_tables(columns.size(), rows.size(), matrix.data(), tables.data());
@@ -61,7 +65,7 @@ void hop_encoder::add_group(const layer& code,
     buffer memory(results.size() * stride);
     for (size_t i = 0; i < results.size(); ++i)
         results[i].cells = memory.data() + i * stride;
-    d_groups.push_back({ inputs, outputs, tables, results, std::move(memory) });
+    d_groups.push_back({ inputs, int(rows.size()), tables, results, std::move(memory) });
 }
 
 void hop_encoder::reset()
@@ -71,68 +75,70 @@ void hop_encoder::reset()
         parities.results.clear();
 }
 
-bytes hop_encoder::encode(const header& head)
+inline int
+hop_encoder::compute(const group& parities, int64_t start, uint8_t* cells, bool steady)
 {
-    const size_t cell_size = d_history.cell_size();
-    for (group& parities : d_groups) {
-        size_t cell = 0;
-        for (const place output : parities.outputs) {
-            const int64_t start = head.slot - output.offset;
-            const group::result& result = parities.results[start];
-            if (result.slot != start)
-                compute(parities, start, head.slot);
-            d_symbols[output.index] = { result.cells + cell, result.size };
-            cell += cell_size;
-        }
+    uint8_t* outputs[max_layer_symbols];
+    for (int q = 0; q < parities.rows; ++q)
+        outputs[q] = cells + q * d_history.cell_size();
+    const product job{ parities.tables.data(), parities.inputs.data(),
+                       int(parities.inputs.size()), outputs, parities.rows };
+    return job.input_count ? d_combine(job, d_history, start, steady) : 0;
+}
+
+inline symbol hop_encoder::value_of(const parity& one, int64_t slot, bool steady)
+{
+    group& parities = d_groups[one.group_index];
+    const int64_t start = slot - one.offset;
+    group::result& result = parities.results[start];
+    if (result.slot != start) {
+        result.slot = start;
+        result.size = compute(parities, start, result.cells, steady);
     }
+    return { result.cells + one.cell, result.size };
+}
+
+bytes hop_encoder::encode_workspace(const header& head, int size)
+{
+    uint8_t* const body = workspace(head.slot);
+    if (head.slot != d_history.newest() + 1 ||
+        d_history.steady_size(head.slot - d_span) != size) {
+        for (int j = 0; j < d_k; ++j)
+            d_symbols[j] = { body + j * size, size };
+        return encode_symbols(head);
+    }
+    // The stream is steady, so the parities have this size too.
+    d_history.fill(head.slot, size);
+    uint8_t* end = body + d_k * size;
+    for (const parity& one : d_parities) {
+        const group& parities = d_groups[one.group_index];
+        if (parities.rows == 1) {
+            compute(parities, head.slot - one.offset, end, true);
+        } else {
+            const uint8_t* value = value_of(one, head.slot, true).data;
+            join_loosely(end, &value, 1, size);
+        }
+        end += size;
+    }
+    return d_format.write_header(head, body, end - body, 0);
+}
+
+bytes hop_encoder::encode_symbols(const header& head)
+{
+    // A parity may cover a symbol of its own slot, so the row lists them where they are.
+    history::row& row = d_history[head.slot];
+    row.slot = head.slot;
+    row.symbol_size = -1;
+    std::copy_n(d_symbols.begin(), d_k, row.table);
+    for (size_t q = 0; q < d_parities.size(); ++q)
+        d_symbols[d_k + q] = value_of(d_parities[q], head.slot, false);
     return assemble(head);
 }
 
-void hop_encoder::compute(group& parities, int64_t start, int64_t now)
-{
-    group::result& result = parities.results[start];
-    const int rows = parities.outputs.size();
-    uint8_t* cells[max_layer_symbols];
-    for (int q = 0; q < rows; ++q)
-        cells[q] = result.cells + q * d_history.cell_size();
-
-    const place* inputs = parities.inputs.data();
-    const auto input = [&](int i) {
-        const int64_t slot = start + inputs[i].offset;
-        const history::row& row = d_history[slot];
-        if (row.slot == slot)
-            return row[inputs[i].index];
-        return slot == now ? d_symbols[inputs[i].index] : empty_symbol;
-    };
-    result.size =
-        d_combine(parities.tables.data(), parities.inputs.size(), input, rows, cells);
-    result.slot = start;
-}
-
+// Either lists the sizes or pads every symbol to the longest, whichever is shorter.
 bytes hop_encoder::assemble(const header& head)
 {
-    history::row& row = d_history[head.slot];
-    row.slot = head.slot;
-    const symbol* symbols = d_symbols.data();
-    const int n = d_format.n();
-    const int size = symbols[0].size;
-    int differences = 0;
-    for (int x = 0; x < n; ++x)
-        differences |= symbols[x].size ^ size;
-    if (differences)
-        return assemble_mixed(head);
-
-    uint8_t* const body = row.body;
-    for (int x = symbols[0].data == body ? d_k : 0; x < n; ++x)
-        copy_loosely(body + x * size, { symbols[x].data, size });
-    row.symbol_size = size;
-    return d_format.write_header(head, body, size_t(n) * size, 0);
-}
-
-// Either lists the sizes or pads every symbol to the longest, whichever is shorter.
-bytes hop_encoder::assemble_mixed(const header& head)
-{
-    history::row& row = d_history[head.slot];
+    uint8_t* const body = workspace(head.slot);
     const int n = d_format.n();
     size_t total = 0;
     int longest = 0;
@@ -140,21 +146,25 @@ bytes hop_encoder::assemble_mixed(const header& head)
         total += one.size;
         longest = std::max(longest, one.size);
     }
-    size_t list_size = d_format.write_sizes(d_symbols.data(), row.body);
-    if (list_size + total >= size_t(n) * longest) {
+    const size_t padded = size_t(n) * longest;
+    if (head.slot != d_history.newest() + 1)
+        d_history.unsettle();
+    history::row& row = d_history.fill(head.slot, total == padded ? longest : -1);
+    size_t list_size = total == padded ? 0 : d_format.write_sizes(d_symbols.data(), body);
+    if (list_size + total >= padded) {
         list_size = 0;
-        total = size_t(n) * longest;
+        total = padded;
     }
     // From the back, since symbols in the workspace can only move up.
-    uint8_t* at = row.body + total;
+    uint8_t* at = body + total;
     for (int x = n - 1; x >= 0; --x) {
         const int size = list_size ? d_symbols[x].size : longest;
         at -= size;
-        copy_padded(at, d_symbols[x], size);
+        if (at != d_symbols[x].data || size != d_symbols[x].size)
+            copy_padded(at, d_symbols[x], size);
         row.table[x] = { at, d_symbols[x].size };
     }
-    row.symbol_size = -1;
-    return d_format.write_header(head, row.body, total, list_size);
+    return d_format.write_header(head, body, total, list_size);
 }
 
 } // namespace gr::relaystream::codec

@@ -2,26 +2,25 @@
 #pragma once
 
 #include "combiner.h"
-#include "history.h"
 
 namespace gr::relaystream::codec {
 
-//! Adds a hop's parities to the message symbols of each slot, and makes the frame.
+//! Adds a hop's parities to the message symbols of each slot, and makes the frame. Slots
+//! must increase; one that is left out counts as all zeros. A frame holds until the next.
 class hop_encoder
 {
 public:
     hop_encoder(const plan& code, int hop_index, int mtu);
 
-    //! The k message symbols of the next frame, for the caller to set.
-    symbol* symbols() { return d_symbols.data(); }
-
-    //! Where that frame's symbols will lie. Symbols of one size that are written here,
-    //! end to end, are not copied.
+    //! Room for this slot's k message symbols, where the frame will have them.
     uint8_t* workspace(int64_t slot) { return d_history[slot].body; }
 
-    //! Slots must increase. One that is left out counts as all zeros. The frame holds
-    //! until the next call.
-    bytes encode(const header& head);
+    //! Encodes symbols of one size that lie end to end in the workspace.
+    bytes encode_workspace(const header& head, int size);
+
+    //! The other way in: set the k symbols here, of any sizes, and call encode_symbols().
+    symbol* symbols() { return d_symbols.data(); }
+    bytes encode_symbols(const header& head);
 
     void reset();
 
@@ -35,24 +34,31 @@ private:
             uint8_t* cells = nullptr;
         };
         std::vector<place> inputs;
-        std::vector<place> outputs;
+        int rows;
         std::vector<uint8_t> tables;
         ring<result> results;
         buffer memory;
+    };
+    struct parity {
+        int group_index;
+        int offset;
+        size_t cell; // in bytes, among its group's results
     };
 
     void add_group(const layer& code,
                    const std::vector<place>& places,
                    const std::vector<int>& rows);
-    void compute(group& parities, int64_t start, int64_t now);
+    symbol value_of(const parity& one, int64_t slot, bool steady);
+    int compute(const group& parities, int64_t start, uint8_t* cells, bool steady);
     bytes assemble(const header& head);
-    bytes assemble_mixed(const header& head);
 
     frame_format d_format;
     int d_k;
+    int d_span;
     history d_history;
     combiner d_combine;
     std::vector<group> d_groups;
+    std::vector<parity> d_parities; // in the frame's order
     std::vector<symbol> d_symbols;
 };
 

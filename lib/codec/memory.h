@@ -2,6 +2,8 @@
 #pragma once
 
 #include "require.h"
+#include <endian.h>
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
@@ -39,16 +41,20 @@ constexpr size_t whole_vectors(size_t size)
     return (size + vector_size - 1) / vector_size * vector_size;
 }
 
-//! Copies a symbol, and may write up to a vector past its end: a copy of fixed size is
-//! several times faster than a call of memcpy on the short symbols of a large k.
-inline void copy_loosely(uint8_t* to, symbol from)
+//! Lays symbols of one size end to end, and may write up to a vector past the last. On
+//! the short symbols of a large k, a copy of fixed size is far faster than a call.
+inline void join_loosely(uint8_t* to, const uint8_t* const* from, int count, int size)
 {
-    if (from.size <= 16)
-        std::memcpy(to, from.data, 16);
-    else if (from.size <= vector_size)
-        std::memcpy(to, from.data, vector_size);
+    const auto join = [=](auto copied) {
+        for (int i = 0; i < count; ++i)
+            std::memcpy(to + i * size, from[i], copied);
+    };
+    if (size <= 16)
+        join(std::integral_constant<size_t, 16>());
+    else if (size <= vector_size)
+        join(std::integral_constant<size_t, vector_size>());
     else
-        std::memcpy(to, from.data, from.size);
+        join(size);
 }
 
 //! Copies a symbol, cut or padded with zeros to `size` bytes. The two may overlap.
@@ -88,17 +94,16 @@ private:
 template <int Size>
 void put_little_endian(uint8_t* to, uint64_t value)
 {
-    for (int i = 0; i < Size; ++i)
-        to[i] = static_cast<uint8_t>(value >> 8 * i);
+    value = htole64(value);
+    std::memcpy(to, &value, Size);
 }
 
 template <int Size>
-uint32_t get_little_endian(const uint8_t* from)
+uint64_t get_little_endian(const uint8_t* from)
 {
-    uint32_t value = 0;
-    for (int i = 0; i < Size; ++i)
-        value |= uint32_t{ from[i] } << 8 * i;
-    return value;
+    uint64_t value = 0;
+    std::memcpy(&value, from, Size);
+    return le64toh(value);
 }
 
 } // namespace gr::relaystream::codec

@@ -8,9 +8,8 @@ namespace {
 
 uint32_t message_crc(const message_id& id, const uint8_t* message, size_t size)
 {
-    uint8_t place[8];
-    put_little_endian<8>(place, id.stream | uint64_t(id.slot & 0xFFFFFF) << 32);
-    return ~crc32c(crc32c(~id.fingerprint, place, sizeof place), message, size);
+    const uint64_t where = id.stream | uint64_t(id.slot & 0xFFFFFF) << 32;
+    return ~crc32c(crc32c_of<8>(~id.fingerprint, where), message, size);
 }
 
 } // namespace
@@ -35,34 +34,30 @@ message_reader::message_reader(int k, int mtu)
 {
 }
 
-message_reader::verdict message_reader::read(const message_id& id, const symbol* symbols)
+message_reader::verdict message_reader::read_symbols(const message_id& id,
+                                                     const symbol* symbols)
 {
     // Symbols of one byte split the length. Then it is below k, so its high byte is the
     // zero that pads symbol 0.
-    const symbol first = symbols[0];
-    const int length =
-        (first.size > 0 ? first.data[0] : 0) | (first.size > 1 ? first.data[1] << 8 : 0);
-    const int payload_size = std::max(length - 1, 0);
-    const int size = symbol_size(payload_size, d_k);
-    if (payload_size > d_mtu && size > symbol_size(d_mtu, d_k))
+    copy_padded(workspace(), symbols[0], length_size);
+    const int size = symbol_size(stated_size(), d_k);
+    if (size > symbol_size(d_mtu, d_k))
         return verdict::damaged;
+    for (int j = 0; j < d_k; ++j)
+        copy_padded(workspace() + j * size, symbols[j], size);
+    return is_cut_at(size) ? read_workspace(id, size) : verdict::damaged;
+}
 
-    uint8_t* const message = d_message.data();
-    uint8_t* end = message;
-    for (int j = 0; j < d_k; ++j, end += size) {
-        if (symbols[j].size == size)
-            copy_loosely(end, symbols[j]);
-        else
-            copy_padded(end, symbols[j], size);
-    }
-    const size_t covered = end - message - crc_size;
+message_reader::verdict message_reader::read_workspace(const message_id& id, int size)
+{
+    const uint8_t* message = workspace();
+    const size_t covered = size_t(size) * d_k - crc_size;
     if (get_little_endian<crc_size>(message + covered) !=
         message_crc(id, message, covered))
         return verdict::damaged;
-    if (payload_size > d_mtu)
+    if (stated_size() > d_mtu)
         return verdict::beyond_mtu;
-    d_payload_size = payload_size;
-    return length == 0 ? verdict::idle : verdict::message;
+    return length() == 0 ? verdict::idle : verdict::message;
 }
 
 } // namespace gr::relaystream::codec

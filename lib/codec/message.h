@@ -40,16 +40,35 @@ public:
 
     message_reader(int k, int mtu);
 
-    verdict read(const message_id& id, const symbol* symbols);
+    //! Room for the k symbols, end to end.
+    uint8_t* workspace() { return d_message.data(); }
+
+    //! Whether the length in the workspace belongs with symbols of this size. If not, the
+    //! symbols were padded, or the message is damaged.
+    bool is_cut_at(int size) const
+    {
+        const int used = length_size + stated_size() + crc_size;
+        return used > (size - 1) * d_k && used <= size * d_k;
+    }
+
+    verdict read_workspace(const message_id& id, int size);
+
+    //! The other way in: k symbols, each of which may be padded or cut short.
+    verdict read_symbols(const message_id& id, const symbol* symbols);
 
     //! Of the message just read.
-    bytes payload() const { return { d_message.data() + length_size, d_payload_size }; }
+    bytes payload() const
+    {
+        return { d_message.data() + length_size, size_t(stated_size()) };
+    }
 
 private:
+    int length() const { return get_little_endian<length_size>(d_message.data()); }
+    int stated_size() const { return std::max(length() - 1, 0); }
+
     int d_k;
     int d_mtu;
     buffer d_message;
-    size_t d_payload_size = 0;
 };
 
 } // namespace gr::relaystream::codec

@@ -8,17 +8,40 @@ namespace {
 // Otherwise the node has joined in mid-stream, and they are not its concern.
 constexpr int64_t latest_start = 256;
 
+std::pair<int, int> delay_range(const plan& code)
+{
+    std::pair range{ max_deadline, 0 };
+    for (const auto& delays : code.delay_profile)
+        range = { std::min(range.first, delays.first),
+                  std::max(range.second, delays.first) };
+    return range;
+}
+
+// The destination wants message i, which lies in the frames i + t_j. The relay's frame s
+// wants the slots s - t_j, which it counts from the earliest of them.
+std::vector<int> wanted_offsets(const plan& code, int hop_index)
+{
+    const int longest = delay_range(code).second;
+    std::vector<int> offsets;
+    for (const auto& delays : code.delay_profile)
+        offsets.push_back(hop_index == 0 ? longest - delays.first : delays.first);
+    return offsets;
+}
+
 } // namespace
 
-receiver::receiver(
-    const plan& code, int hop_index, int mtu, const timing& clock, double share)
+receiver::receiver(const plan& code, int hop_index, int mtu, const timing& clock)
     : d_T(code.T),
+      d_shortest_delay(delay_range(code).first),
+      d_longest_delay(delay_range(code).second),
       d_format(code, hop_index, mtu),
-      d_decoder(code, hop_index, d_format),
+      d_decoder(code, hop_index, d_format, wanted_offsets(code, hop_index)),
       d_lock(code.T),
       d_tail(code.tail()),
       d_period(checked_period(clock.slot_period)),
-      d_long_wait(std::max(short_wait, share * in_range("grace", clock.grace, 0, 1000))),
+      d_long_wait(std::max(short_wait,
+                           (hop_index == 0 ? relay_share : 1) *
+                               in_range("grace", clock.grace, 0, 1000))),
       d_clock(d_period)
 {
     d_held.reserve(d_format.max_frame_size());

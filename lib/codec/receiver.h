@@ -48,8 +48,7 @@ public:
     std::function<void(const link_report&)> on_link;
 
 protected:
-    //! `share` is this node's part of the grace.
-    receiver(const plan& code, int hop_index, int mtu, const timing& clock, double share);
+    receiver(const plan& code, int hop_index, int mtu, const timing& clock);
 
     //! A stream begins, and `first` is the first slot that will close.
     virtual void begin_stream(int64_t first) = 0;
@@ -73,6 +72,8 @@ protected:
     hop_decoder& decoder() { return d_decoder; }
 
     const int d_T;
+    const int d_shortest_delay; // of the t_j
+    const int d_longest_delay;
 
 private:
     int64_t adopt(const frame& parsed);

@@ -9,13 +9,11 @@ constexpr int max_filler_size = 8;
 } // namespace
 
 relay::relay(const plan& code, int mtu, const timing& clock, frame_sink send)
-    : receiver(code, 0, mtu, clock, relay_share),
+    : receiver(code, 0, mtu, clock),
       d_encoder(code, 1, mtu),
       d_send(std::move(send)),
-      d_delays(code.relay_delays()),
-      d_shortest_delay(*std::min_element(d_delays.begin(), d_delays.end())),
-      d_longest_delay(*std::max_element(d_delays.begin(), d_delays.end())),
-      d_fillers(d_delays.size() * max_filler_size),
+      d_profile(code.delay_profile),
+      d_fillers(code.k() * max_filler_size),
       d_damaged(code.T + 1)
 {
 }
@@ -46,30 +44,38 @@ symbol relay::filler(int64_t message, int j)
     return { at, d_filler_size };
 }
 
+bytes relay::encode(const header& head)
+{
+    const int64_t oldest = head.slot - d_longest_delay;
+    const int size = decoder().gather(oldest, d_encoder.workspace(head.slot));
+    if (size >= 0)
+        return d_encoder.encode_workspace(head, size);
+    symbol* symbols = d_encoder.symbols();
+    decoder().list(oldest, symbols);
+    for (size_t j = 0; j < d_profile.size(); ++j)
+        if (!symbols[j].known())
+            symbols[j] = filler(head.slot - d_profile[j].first, j);
+    return d_encoder.encode_symbols(head);
+}
+
 void relay::close_slot(int64_t slot)
 {
-    hop_decoder& frames = decoder();
-    symbol* symbols = d_encoder.symbols();
-    const int* delays = d_delays.data();
-    for (int j = 0, k = d_delays.size(); j < k; ++j) {
-        const symbol found = frames.find(slot - delays[j], j);
-        symbols[j] = found.known() ? found : filler(slot - delays[j], j);
-    }
-
-    const int64_t complete = slot - d_longest_delay;
-    if (d_damaged.contains(complete))
-        d_lost += complete >= d_first_message;
-    else if (!frames.received(complete))
-        d_recovered += complete >= d_first_message;
-
     header head;
     head.stream = stream();
     head.slot = slot;
     head.quiet = std::clamp<int64_t>(slot - last_message(), 0, max_quiet);
     head.guessed = slot > newest();
-    head.repaired = slot >= d_shortest_delay && !frames.received(slot - d_shortest_delay);
+    head.repaired =
+        slot >= d_shortest_delay && !decoder().received(slot - d_shortest_delay);
+    const bytes wire = encode(head);
+
+    const int64_t complete = slot - d_longest_delay;
+    if (d_damaged.contains(complete))
+        d_lost += complete >= d_first_message;
+    else if (!decoder().received(complete))
+        d_recovered += complete >= d_first_message;
     ++d_sent;
-    d_send(d_encoder.encode(head));
+    d_send(wire);
 }
 
 // The frames of a long gap would hold nothing but filler, so they are not sent.
@@ -83,10 +89,7 @@ void relay::skip_to(int64_t from, int64_t slot)
 
 bool relay::needs_frame(int64_t slot)
 {
-    for (int j = 0; j < int(d_delays.size()); ++j)
-        if (!decoder().find(slot - d_delays[j], j).known())
-            return true;
-    return false;
+    return !decoder().all_known(slot - d_longest_delay);
 }
 
 counter_map relay::counters() const

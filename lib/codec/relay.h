@@ -22,13 +22,12 @@ private:
     void skip_to(int64_t from, int64_t slot) override;
     bool needs_frame(int64_t slot) override;
 
+    bytes encode(const header& head);
     symbol filler(int64_t message, int j);
 
     hop_encoder d_encoder;
     frame_sink d_send;
-    std::vector<int> d_delays;
-    int d_shortest_delay;
-    int d_longest_delay;
+    std::vector<std::pair<int, int>> d_profile;
     buffer d_fillers;
     int d_filler_size = 1;
     slot_set d_damaged; // messages with a symbol that could not be recovered

@@ -19,7 +19,7 @@ size_t solutions_to_keep(const hop& link)
     return kept;
 }
 
-// The most that one solution takes of the arena: two lists of positions, and its tables.
+// The most that one solution takes of the arena: two lists of places, and its tables.
 size_t largest_solution(const hop& link)
 {
     size_t coefficients = 0;
@@ -27,12 +27,8 @@ size_t largest_solution(const hop& link)
         coefficients =
             std::max(coefficients, std::min(code.symbols.size(), code.parity.size()) *
                                        code.placement.size());
-    return 2 * max_layer_symbols + coefficients * table_size;
-}
-
-bool has(const pattern& received, int position)
-{
-    return received[position / 64] >> position % 64 & 1;
+    return 2 * max_layer_symbols * sizeof(place) +
+           whole_vectors(coefficients * table_size);
 }
 
 // Makes `column` zero in every row but `pivot`, and one there.
@@ -53,13 +49,15 @@ void clear_column(uint8_t* matrix, int rows, int n, int pivot, int column)
 
 } // namespace
 
-solver::solver(const hop& link)
+solver::solver(const hop& link, int message_symbols)
     : d_entries(2 * solutions_to_keep(link)),
+      d_entry_mask(d_entries.size() - 1),
       d_largest_solution(largest_solution(link)),
       d_arena_size(
           std::min(max_arena_size, solutions_to_keep(link) * d_largest_solution)),
       d_arena(d_arena_size)
 {
+    const auto places = places_of(link, message_symbols);
     size_t largest = 0;
     for (const layer& code : link.layers) {
         const int k = code.symbols.size();
@@ -70,57 +68,43 @@ solver::solver(const hop& link)
             rows[q * n + k + q] = 1;
         }
         largest = std::max(largest, rows.size());
-        d_layers.push_back({ k, n, std::move(rows) });
+        d_layers.push_back({ k, places[d_layers.size()], std::move(rows) });
     }
     d_work.resize(largest);
     d_matrix.resize(largest);
 }
 
-solver::entry& solver::find(int layer_index, const pattern& received)
+const solution& solver::add(int layer_index, const offset_set& erased)
 {
-    uint64_t hash = layer_index;
-    for (uint64_t word : received)
-        hash = hash * 0x100000001B3 + word;
-    for (size_t i = hash * 0x9E3779B97F4A7C15 >> 48;; ++i) {
-        entry& candidate = d_entries[i & (d_entries.size() - 1)];
-        if (candidate.layer_index < 0 ||
-            (candidate.layer_index == layer_index && candidate.received == received))
-            return candidate;
-    }
-}
-
-const solution& solver::solve(int layer_index, const pattern& received)
-{
-    entry* found = &find(layer_index, received);
-    if (found->layer_index >= 0)
-        return found->answer;
     if (2 * d_entry_count >= d_entries.size() ||
         d_arena_used + d_largest_solution > d_arena_size) {
         std::fill(d_entries.begin(), d_entries.end(), entry{});
         d_entry_count = d_arena_used = 0;
-        found = &find(layer_index, received);
     }
     ++d_entry_count;
-    *found = { layer_index, received, eliminate(d_layers[layer_index], received) };
-    return found->answer;
+    entry& added = find(layer_index, erased);
+    added = { layer_index, erased, eliminate(d_layers[layer_index], erased) };
+    return added.answer;
 }
 
-uint8_t* solver::take(size_t size)
+template <typename Item>
+Item* solver::take(size_t count)
 {
     uint8_t* start = d_arena.data() + d_arena_used;
-    d_arena_used += (size + table_size - 1) / table_size * table_size;
-    return start;
+    d_arena_used += whole_vectors(count * sizeof(Item));
+    return reinterpret_cast<Item*>(start);
 }
 
 // Gauss-Jordan on the checks of the received parities, pivoting on the erased message
 // symbols. A row that is left with one erased symbol gives it from received ones.
-solution solver::eliminate(const parity_check& code, const pattern& received)
+solution solver::eliminate(const parity_check& code, const offset_set& erased)
 {
-    const int n = code.n;
+    const int n = code.places.size();
+    const auto received = [&](int p) { return !erased.contains(code.places[p].offset); };
     uint8_t* const work = d_work.data();
     int rows = 0;
     for (int q = 0; q < n - code.k; ++q)
-        if (has(received, code.k + q))
+        if (received(code.k + q))
             std::memcpy(work + rows++ * n, &code.rows[q * n], n);
 
     uint8_t pivots[max_layer_symbols];
@@ -128,7 +112,7 @@ solution solver::eliminate(const parity_check& code, const pattern& received)
     int rank = 0;
     int unsolved_count = 0;
     for (int p = 0; p < code.k; ++p) {
-        if (has(received, p))
+        if (received(p))
             continue;
         int row = rank;
         while (row < rows && work[row * n + p] == 0)
@@ -144,26 +128,29 @@ solution solver::eliminate(const parity_check& code, const pattern& received)
 
     solution answer;
     const uint8_t* solved[max_layer_symbols];
-    uint8_t* const outputs = take(rank);
+    place* const outputs = take<place>(rank);
     for (int i = 0; i < rank; ++i) {
         const uint8_t* row = work + i * n;
         if (std::none_of(unsolved, unsolved + unsolved_count,
                          [&](int p) { return row[p]; })) {
             solved[answer.output_count] = row;
-            outputs[answer.output_count++] = pivots[i];
+            outputs[answer.output_count++] = code.places[pivots[i]];
         }
     }
-    uint8_t* const inputs = take(answer.output_count ? n : 0);
+    uint8_t columns[max_layer_symbols];
     for (int p = 0; p < n; ++p)
-        if (has(received, p) && std::any_of(solved, solved + answer.output_count,
-                                            [&](const uint8_t* row) { return row[p]; }))
-            inputs[answer.input_count++] = p;
+        if (received(p) && std::any_of(solved, solved + answer.output_count,
+                                       [&](const uint8_t* row) { return row[p]; }))
+            columns[answer.input_count++] = p;
+    place* const inputs = take<place>(answer.input_count);
+    for (int p = 0; p < answer.input_count; ++p)
+        inputs[p] = code.places[columns[p]];
 
     size_t count = 0;
     for (int i = 0; i < answer.output_count; ++i)
         for (int p = 0; p < answer.input_count; ++p)
-            d_matrix[count++] = solved[i][inputs[p]];
-    uint8_t* const tables = take(count * table_size);
+            d_matrix[count++] = solved[i][columns[p]];
+    uint8_t* const tables = take<uint8_t>(count * table_size);
     ec_init_tables(answer.input_count, answer.output_count, d_matrix.data(), tables);
     answer.inputs = inputs;
     answer.outputs = outputs;

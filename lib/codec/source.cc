@@ -39,13 +39,9 @@ bytes source::push(std::optional<bytes> payload)
         ++d_idle;
     }
     uint8_t* message = d_encoder.workspace(d_head.slot);
-    const int k = d_k;
-    const int size =
-        pack_message({ d_fingerprint, d_head.stream, d_head.slot }, payload, k, message);
-    symbol* symbols = d_encoder.symbols();
-    for (int j = 0; j < k; ++j)
-        symbols[j] = { message + j * size, size };
-    const bytes wire = d_encoder.encode(d_head);
+    const int size = pack_message({ d_fingerprint, d_head.stream, d_head.slot }, payload,
+                                  d_k, message);
+    const bytes wire = d_encoder.encode_workspace(d_head, size);
     ++d_head.slot;
     return wire;
 }

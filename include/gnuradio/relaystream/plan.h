@@ -48,9 +48,6 @@ struct RELAYSTREAM_API plan {
     //! nodes that learn of a loss only from the next frame.
     int tail() const { return T + hops[0].b + hops[1].b; }
 
-    //! The t_j: slots from a message to the relay frame that carries its symbol j.
-    std::vector<int> relay_delays() const;
-
     //! Throws std::invalid_argument unless the engine can run this plan. Whether the
     //! plan keeps its deadline is the verifier's question.
     void validate() const;
