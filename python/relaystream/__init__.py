@@ -4,8 +4,10 @@
 import importlib
 from typing import Any
 
+from ._engine import native  # first, since it explains a broken install
+
+# isort: split
 from . import channels, codec
-from ._engine import native
 from .channel_blocks import (
     dcsw_channel,
     fritchman_channel,

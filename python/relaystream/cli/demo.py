@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._engine import native
+from . import _trace_options
 
 if TYPE_CHECKING:
     from ..loopback import Outcome
@@ -23,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     for hop in ("hop1", "hop2"):
         parser.add_argument(
-            f"--{hop}", type=Path, metavar="TRACE", help="erase as this trace does, not as DCSW"
+            f"--{hop}", metavar="TRACE", help="erase as this trace does, not as DCSW"
         )
     for name, default in (("--a1", 1), ("--b1", 2), ("--a2", 1), ("--b2", 3), ("-T", 8)):
         parser.add_argument(name, type=int, default=default, help="default: %(default)s")
@@ -31,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--payload-size", type=int, default=200, help="default: %(default)s bytes")
     parser.add_argument("--seed", type=int, default=1, help="of the DCSW channels")
     parser.add_argument("--output", type=Path, help="keep what arrives in this file")
+    _trace_options.add_options(parser)
 
 
 def _print_timeline(outcome: "Outcome") -> None:
@@ -87,14 +89,17 @@ def _print_report(outcome: "Outcome", name: str) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..codes import design
     from ..loopback import send_file
-    from ..traces import read_trace
 
     code = {name: getattr(args, name) for name in ("a1", "b1", "a2", "b2", "scheme")}
     design(T=args.T, **code)  # so that bad parameters are refused before grcc runs
+    first, second = (
+        _trace_options.load(name, args, hop) if name else None
+        for hop, name in ((1, args.hop1), (2, args.hop2))
+    )
     path = args.file or Path(native.__file__)
     outcome = send_file(
         path,
-        traces=(args.hop1 and read_trace(args.hop1), args.hop2 and read_trace(args.hop2)),
+        traces=(first, second),
         output=args.output,
         deadline=args.T,
         payload_size=args.payload_size,

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The demo command."""
+
+import dataclasses
+import random
+
+import numpy as np
+import pytest
+from gnuradio import relaystream as rs
+from gnuradio.relaystream import loopback
+from gnuradio.relaystream.cli import main
+from rig import PAPER, admissible
+
+
+@pytest.mark.parametrize("size", [0, 12345])
+def test_any_file_arrives_identical(size, tmp_path, capsys):
+    sent, received = tmp_path / "a 'file'.bin", tmp_path / "received"
+    sent.write_bytes(random.Random(0).randbytes(size))
+    assert main(["demo", str(sent), "--output", str(received)]) == 0
+    assert received.read_bytes() == sent.read_bytes()
+    report = capsys.readouterr().out
+    assert "identical to the input" in report
+    assert size == 0 or "8 slots, against T = 8" in report
+
+
+def test_real_traces_report_the_loss_with_and_without_coding(shared, capsys):
+    hops = [str(shared / "traces" / name) for name in ("sigfox_usrp.txt", "tsch_node5.txt")]
+    assert main(["demo", "--hop1", hops[0], "--hop2", hops[1]]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    without, coded = (float(line.split("(")[1].split("%")[0]) for line in lines if "Loss w" in line)
+    assert 17 < without < 19
+    assert 0 < coded < without / 2
+
+
+@pytest.mark.parametrize(
+    "fault", [{"exact": False}, {"delays": {0: 4}}, {"delays": {0: 4, 1: 9}}], ids=str
+)
+def test_a_broken_guarantee_fails_the_demo(fault, monkeypatch, capsys):
+    clean = np.zeros(20, np.uint8)
+    good = loopback.Outcome(rs.design(*PAPER), 400, 2, (clean, clean), {0: 4, 1: 4}, set(), True)
+    assert good.guarantee_holds
+    monkeypatch.setattr(loopback, "send_file", lambda *_, **__: dataclasses.replace(good, **fault))
+    assert main(["demo"]) == 1
+    assert "BROKEN" in capsys.readouterr().out
+
+
+def test_the_check_of_the_model_agrees_with_the_definition():
+    hop, rng = rs.design(2, 3, 1, 2, 9).hops[0], np.random.default_rng(0)
+    patterns = rng.random((500, 20)) < 0.2
+    verdicts = [admissible(np.flatnonzero(one), hop.a, hop.b, hop.window) for one in patterns]
+    assert 50 < sum(verdicts) < 450
+    assert [loopback.keeps_to_model(hop, one) for one in patterns] == verdicts
+
+
+@pytest.mark.parametrize(
+    "arguments, cause", [(["no-such-file"], "no-such-file"), (["-T", "4"], "at least")]
+)
+def test_bad_arguments_get_one_line(arguments, cause, capsys):
+    assert main(["demo", *arguments]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Short seeded runs of the fuzzers, the soak and the thread stress."""
+
+import pytest
+from native import harness
+
+
+def output_of(result):
+    assert result.returncode == 0, result.stderr[-6000:]
+    return result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("target, runs", [("frames", 30000), ("nodes", 1500)])
+def test_fuzzing_under_asan_and_ubsan_finds_nothing(target, runs):
+    result = harness.fuzz(target, "-seed=1", f"-runs={runs}", capture_output=True)
+    assert f"Done {runs} runs" in output_of(result)
+
+
+def test_a_soak_across_the_wrap_is_right_and_allocates_nothing():
+    assert output_of(harness.soak(300_000, capture_output=True)).count("300000 slots") == 2
+
+
+def test_the_blocks_have_no_data_race():
+    assert output_of(harness.threads(5, capture_output=True)).count("delivered") == 2
