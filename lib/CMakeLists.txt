@@ -6,6 +6,8 @@ add_library(relaystream-core OBJECT ${core_sources})
 target_include_directories(relaystream-core PUBLIC . ../include)
 target_include_directories(relaystream-core SYSTEM PUBLIC ${ISAL_INCLUDE_DIR})
 target_link_libraries(relaystream-core PUBLIC ${ISAL_LIBRARY})
+# The loops here are short and gather addresses: vectorised, they are slower.
+target_compile_options(relaystream-core PRIVATE -fno-tree-vectorize)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(relaystream-blocks OBJECT ${block_sources})

@@ -174,14 +174,17 @@ def test_a_payload_beyond_the_mtu_is_refused_and_the_stream_goes_on():
     assert chain.stages[0].counters()["oversize"] == 1
 
 
-def test_a_flood_into_a_paced_source_is_bounded_and_counted():
+def test_a_flood_into_a_paced_source_is_bounded_and_counted(tmp_path):
     source = rs.source_encoder(PLAN, slot_period=0.001, queue_limit=100)
-    chain, store = Chain(source), blocks.message_debug()
-    chain.top.msg_connect(source, "dropped", store, "store")
-    message, port = pdu(b"x"), pmt.intern("in")
-    for _ in range(100_000):
-        source._post(port, message)
-    chain.run([])
+    (tmp_path / "flood").write_bytes(bytes(100_000))
+    top, flood, store = (
+        gr.top_block(),
+        rs.pdu_file_source(tmp_path / "flood", 1),
+        blocks.message_debug(),
+    )
+    top.msg_connect(flood, "out", source, "in")
+    top.msg_connect(source, "dropped", store, "store")
+    top.run()
     counters = source.counters()
     assert counters["messages"] + counters["dropped"] == 100_000
     assert counters["dropped"] == store.num_messages() > 50_000

@@ -16,6 +16,11 @@ def test_fuzzing_under_asan_and_ubsan_finds_nothing(target, runs):
     assert f"Done {runs} runs" in output_of(result)
 
 
+def test_the_vector_code_of_every_instruction_set_is_right():
+    result = harness.run([harness.build("arithmetic", "asan")], [], capture_output=True)
+    assert "products" in output_of(result)
+
+
 def test_a_soak_across_the_wrap_is_right_and_allocates_nothing():
     assert output_of(harness.soak(300_000, capture_output=True)).count("300000 slots") == 2
 

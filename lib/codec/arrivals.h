@@ -19,7 +19,6 @@ struct offset_set {
         used = std::max(used, offset / 64 + 1);
     }
     bool contains(int offset) const { return words[offset / 64] >> offset % 64 & 1; }
-    bool empty() const { return (words[0] | words[1] | words[2] | words[3]) == 0; }
 };
 
 //! Which recent slots' frames have arrived. Slots before 0 have: they are all zeros.
@@ -38,13 +37,19 @@ public:
         d_newest = std::max(d_newest, slot);
     }
 
+    //! Word i of what the next function returns.
+    uint64_t missing(int64_t start, const offset_set& offsets, int i) const
+    {
+        return offsets.words[i] & ~word_from(start + 64 * i);
+    }
+
     //! Those of the offsets from `start` whose frames have not arrived.
     offset_set missing(int64_t start, const offset_set& offsets) const
     {
         offset_set result;
         result.used = offsets.used;
         for (int i = 0; i < offsets.used; ++i)
-            result.words[i] = offsets.words[i] & ~word_from(start + 64 * i);
+            result.words[i] = missing(start, offsets, i);
         return result;
     }
 

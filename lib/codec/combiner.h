@@ -1,60 +1,58 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "field.h"
 #include "history.h"
-#include <isa-l/erasure_code.h>
-#include <algorithm>
 
 namespace gr::relaystream::codec {
 
-//! ISA-L expands each coefficient to a table of this size.
-constexpr size_t table_size = 32;
-
-//! A matrix to multiply by some symbols of a codeword.
-struct product {
-    const uint8_t* tables; //!< outputs x inputs
-    const place* inputs;
-    int input_count;
-    uint8_t** outputs; //!< each is written for at least a vector
-    int output_count;
-};
-
-//! Linear combinations of symbols over GF(2^8). ISA-L picks its vector code at run time.
+//! Forms linear combinations of a codeword's symbols, which lie in a hop's frames.
 class combiner
 {
 public:
-    combiner(size_t max_inputs, size_t cell_size)
-        : d_cell_size(cell_size),
-          d_padded(max_inputs * cell_size)
+    combiner(const hop& link, size_t cell_size);
+
+    //! Adds an output. It takes a coefficient for each input.
+    void add(const uint8_t* coefficients, uint8_t* cell)
     {
+        d_rows[d_count] = coefficients;
+        d_cells[d_count++] = cell;
     }
 
-    //! Works on the codeword that starts in this slot, and returns the outputs' size. An
-    //! input whose slot has no row counts as zeros. `steady` promises that the stream has
-    //! been since `start`, and that every input is in its place.
-    int operator()(const product& job, const history& frames, int64_t start, bool steady)
+    //! Computes the outputs that were added, for the codeword that starts in this slot,
+    //! and returns their size. An input whose slot has no row counts as zeros. `steady`
+    //! promises that the stream has been since `start`, with every input in its place.
+    int run(const history& frames,
+            int64_t start,
+            const place* inputs,
+            int input_count,
+            bool steady,
+            bool plain_sum)
     {
-        const uint8_t* inputs[max_layer_symbols];
         int size = frames.steady_size(start);
         if (steady)
-            frames.locate(start, job.inputs, job.input_count, inputs);
+            frames.locate(start, inputs, input_count, d_inputs);
         else
-            size = pad_inputs(job, frames, start, inputs);
+            size = pad_inputs(frames, start, inputs, input_count);
+        const int output_count = std::exchange(d_count, 0);
         if (size > 0)
-            ec_encode_data(std::max(size, vector_size), job.input_count, job.output_count,
-                           const_cast<uint8_t*>(job.tables),
-                           const_cast<uint8_t**>(inputs), job.outputs);
+            multiply(
+                { d_rows, d_cells, output_count, d_inputs, input_count, size, plain_sum },
+                d_tables.data(), d_instructions);
         return size;
     }
 
 private:
-    int pad_inputs(const product& job,
-                   const history& frames,
-                   int64_t start,
-                   const uint8_t** inputs);
+    int pad_inputs(const history& frames, int64_t start, const place* inputs, int count);
 
     size_t d_cell_size;
     buffer d_padded;
+    buffer d_tables;
+    instruction_set d_instructions = best_instruction_set();
+    int d_count = 0;
+    const uint8_t* d_rows[max_layer_symbols];
+    uint8_t* d_cells[max_layer_symbols];
+    const uint8_t* d_inputs[max_layer_symbols];
 };
 
 } // namespace gr::relaystream::codec

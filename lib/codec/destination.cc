@@ -54,7 +54,7 @@ void destination::settle()
         const int64_t age = present() - d_next;
         if (known_idle(d_next))
             ++d_next;
-        else if (age >= d_longest_delay && age <= d_T && decoder().all_known(d_next) &&
+        else if (age >= d_longest_delay && age <= d_T && decoder().fetch(d_next) &&
                  report_next())
             continue;
         else if (age >= d_T)
@@ -103,8 +103,7 @@ bool destination::report_next()
         break;
     case message_reader::verdict::message:
         const int delay = present() - d_next;
-        const bool recovered =
-            !decoder().all_received(d_next) || d_repaired.contains(d_next);
+        const bool recovered = decoder().any_recovered() || d_repaired.contains(d_next);
         ++d_delivered;
         d_recovered += recovered;
         d_worst_delay = std::max(d_worst_delay, delay);

@@ -85,13 +85,13 @@ frame_format::frame_format(const plan& code, int hop_index, int mtu)
 {
 }
 
-std::nullopt_t frame_format::refuse(fault kind, std::string reason)
+std::nullptr_t frame_format::refuse(fault kind, std::string reason)
 {
     d_refusal = { kind, std::move(reason) };
-    return std::nullopt;
+    return nullptr;
 }
 
-std::optional<frame> frame_format::parse(bytes wire)
+const frame* frame_format::parse(bytes wire)
 {
     const uint8_t* at = wire.data;
     if (wire.size < header_size)
@@ -122,7 +122,7 @@ std::optional<frame> frame_format::parse(bytes wire)
                            ", and this node has ", d_description,
                            "; give every node the same parameters and scheme"));
 
-    frame parsed;
+    frame& parsed = d_parsed;
     parsed.head.quiet = words.low >> 8 & 0xFF;
     parsed.head.stream = words.low >> 32 & max_stream;
     parsed.head.slot = (words.low >> 56 | (words.high & 0xFFFF) << 8) +
@@ -132,7 +132,7 @@ std::optional<frame> frame_format::parse(bytes wire)
     parsed.body = { at + header_size, wire.size - header_size };
     parsed.sizes = d_sizes.data();
 
-    size_t longest = parsed.body.size / d_n;
+    size_t longest = uint32_t(parsed.body.size) / uint32_t(d_n);
     parsed.symbol_size = static_cast<int>(longest);
     if (flags & sizes_flag) {
         if (!parse_sizes(parsed))
@@ -144,7 +144,7 @@ std::optional<frame> frame_format::parse(bytes wire)
     }
     if (longest > size_t(d_max_symbol_size) || wire.size > max_frame_size())
         return refuse(fault::mismatched, mtu_mismatch(d_mtu));
-    return parsed;
+    return &parsed;
 }
 
 bool frame_format::parse_sizes(frame& parsed)
@@ -191,7 +191,7 @@ bytes frame_format::write_header(const header& head,
         format_version << version_shift | (d_hop_index ? second_hop_flag : 0) |
         (list_size ? sizes_flag : 0) | (head.slot < slot_modulus ? first_lap_flag : 0) |
         (head.guessed ? guessed_flag : 0) | (head.repaired ? repaired_flag : 0);
-    const uint64_t slot = head.slot % slot_modulus;
+    const uint64_t slot = head.slot & (slot_modulus - 1);
     header_words words{ flags | head.quiet << 8 | uint64_t{ d_fingerprint } << 16 |
                             uint64_t{ head.stream } << 32 | slot << 56,
                         uint32_t(slot >> 8) };

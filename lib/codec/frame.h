@@ -12,7 +12,7 @@
 
 #include "memory.h"
 #include <gnuradio/relaystream/plan.h>
-#include <optional>
+
 #include <vector>
 
 namespace gr::relaystream::codec {
@@ -74,8 +74,8 @@ public:
     //! Room that the header and the longest list of sizes need before the symbols.
     size_t headroom() const { return header_size + d_list.size(); }
 
-    //! The frame holds until the next call. Without a frame, see last_refusal().
-    std::optional<frame> parse(bytes wire);
+    //! The frame holds until the next call. If it is null, see last_refusal().
+    const frame* parse(bytes wire);
     const refusal& last_refusal() const { return d_refusal; }
 
     //! Writes the list of these n symbols' sizes so that it ends at `body`, and returns
@@ -90,7 +90,7 @@ public:
 
 private:
     bool parse_sizes(frame& parsed);
-    std::nullopt_t refuse(fault kind, std::string reason);
+    std::nullptr_t refuse(fault kind, std::string reason);
 
     int d_hop_index;
     int d_mtu;
@@ -100,6 +100,7 @@ private:
     std::string d_description;
     std::vector<int> d_sizes;
     std::vector<uint8_t> d_list;
+    frame d_parsed{};
     refusal d_refusal;
 };
 

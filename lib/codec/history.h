@@ -40,6 +40,8 @@ public:
             d_rows[i].body = body + i * stride(format);
             d_rows[i].table = &d_tables[i * format.n()];
         }
+        for (size_t i = 0; i < 2 * d_rows.size(); ++i)
+            d_bodies.push_back(d_rows[i].body);
     }
 
     row& operator[](int64_t slot) { return d_rows[slot]; }
@@ -74,12 +76,11 @@ public:
     void
     locate(int64_t start, const place* places, int count, const uint8_t** addresses) const
     {
-        const row* const rows = &d_rows[0];
-        const size_t mask = d_rows.size() - 1;
-        const int size = d_steady_size;
+        const uint8_t* const* bodies = &d_bodies[d_rows.index(start)];
+        const size_t size = d_steady_size;
+#pragma GCC unroll 4
         for (int i = 0; i < count; ++i)
-            addresses[i] =
-                rows[(start + places[i].offset) & mask].body + places[i].index * size;
+            addresses[i] = bodies[places[i].offset] + places[i].index * size;
     }
 
     void clear()
@@ -105,6 +106,8 @@ private:
     ring<row> d_rows;
     std::vector<symbol> d_tables;
     buffer d_memory;
+    std::vector<const uint8_t*>
+        d_bodies; // twice round the ring, so that offsets need no wrap
     int64_t d_newest = -1;
     int64_t d_steady_since = 0;
     int d_steady_size = -1;

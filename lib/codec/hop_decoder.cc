@@ -6,11 +6,11 @@ namespace {
 
 // A short symbol comes back as long as its longest neighbour. Most of that padding need
 // not travel on.
-symbol trimmed(const uint8_t* data, int size)
+int trimmed_size(const uint8_t* data, int size)
 {
     while (size >= 8 && std::memcmp(data + size - 8, zero_vector, 8) == 0)
         size -= 8;
-    return { data, size };
+    return size;
 }
 
 } // namespace
@@ -24,9 +24,10 @@ hop_decoder::hop_decoder(const plan& code,
       d_span(code.hops[hop_index].span()),
       d_history(format, code.T + d_span + 1),
       d_solver(code.hops[hop_index], d_k),
-      d_combine(std::min(d_n, max_layer_symbols), d_history.cell_size()),
+      d_combiner(code.hops[hop_index], d_history.cell_size()),
       d_positions(d_k),
-      d_wanted_at(code.T + 1)
+      d_wanted_at(code.T + 1),
+      d_repairs(d_k)
 {
     for (const auto& places : places_of(code.hops[hop_index], d_k)) {
         codeword shape;
@@ -73,27 +74,25 @@ void hop_decoder::store(int64_t slot, const frame& parsed)
     std::memcpy(row.body, parsed.body.data, wanted);
 }
 
-// Offers each wanted symbol whose frame is missing to accept(j, symbol), until one is
-// refused. The latest come first, being the least likely to be known.
-template <typename Accept>
-bool hop_decoder::accept_erased(int64_t start, Accept accept)
+bool hop_decoder::fetch(int64_t start)
 {
-    const offset_set missing = d_arrivals.missing(start, d_wanted_offsets);
-    for (int i = missing.used - 1; i >= 0; --i) {
-        for (uint64_t word = missing.words[i]; word != 0;) {
+    repair* end = d_repairs.data();
+    // The latest first, being the least likely to be known.
+    for (int i = d_wanted_offsets.used - 1; i >= 0; --i) {
+        for (uint64_t word = d_arrivals.missing(start, d_wanted_offsets, i); word != 0;) {
             const int bit = 63 - __builtin_clzll(word);
             word ^= uint64_t{ 1 } << bit;
-            for (int j : d_wanted_at[64 * i + bit])
-                if (!accept(j, repaired(start + 64 * i + bit, j)))
+            const int offset = 64 * i + bit;
+            for (int j : d_wanted_at[offset]) {
+                const symbol found = repaired(start + offset, j);
+                if (!found.known())
                     return false;
+                *end++ = { found.data, found.size, j };
+            }
         }
     }
+    d_repair_count = end - d_repairs.data();
     return true;
-}
-
-bool hop_decoder::all_known(int64_t start)
-{
-    return accept_erased(start, [](int, symbol found) { return found.known(); });
 }
 
 void hop_decoder::list(int64_t start, symbol* symbols)
@@ -114,12 +113,11 @@ int hop_decoder::gather(int64_t start, uint8_t* to)
         return -1;
     const uint8_t* sources[max_message_symbols];
     d_history.locate(start, d_wanted.data(), d_k, sources);
-    const bool complete = accept_erased(start, [&](int j, symbol found) {
-        sources[j] = found.data;
-        return found.size == size;
-    });
-    if (!complete)
-        return -1;
+    for (int i = 0; i < d_repair_count; ++i) {
+        if (d_repairs[i].size != size)
+            return -1;
+        sources[d_repairs[i].j] = d_repairs[i].data;
+    }
     join_loosely(to, sources, d_k, size);
     return size;
 }
@@ -161,27 +159,23 @@ inline history::row& hop_decoder::repair_row(int64_t slot)
 
 void hop_decoder::apply(const solution& answer, int64_t start)
 {
-    // A codeword may be solved bit by bit: leave out what is known at either end.
     symbol* results[max_layer_symbols];
-    uint8_t* cells[max_layer_symbols];
-    int first = answer.output_count;
-    int end = 0;
+    int count = 0;
     for (int i = 0; i < answer.output_count; ++i) {
         const place at = answer.outputs[i];
         history::row& row = repair_row(start + at.offset);
-        results[i] = &row.table[at.index];
-        cells[i] = row.body + at.index * d_history.cell_size();
-        if (!results[i]->known()) {
-            first = std::min(first, i);
-            end = i + 1;
-        }
+        if (row.table[at.index].known())
+            continue; // a codeword may be solved bit by bit
+        uint8_t* cell = row.body + at.index * d_history.cell_size();
+        d_combiner.add(answer.coefficients + i * answer.input_count, cell);
+        results[count] = &row.table[at.index];
+        results[count++]->data = cell;
     }
-    const product job{ answer.tables + first * answer.input_count * table_size,
-                       answer.inputs, answer.input_count, cells + first, end - first };
     const bool steady = d_history.steady_size(start) >= 0;
-    const int size = d_combine(job, d_history, start, steady);
-    for (int i = first; i < end; ++i)
-        *results[i] = steady ? symbol{ cells[i], size } : trimmed(cells[i], size);
+    const int size = d_combiner.run(d_history, start, answer.inputs, answer.input_count,
+                                    steady, answer.plain_sum);
+    for (int i = 0; i < count; ++i)
+        results[i]->size = steady ? size : trimmed_size(results[i]->data, size);
 }
 
 } // namespace gr::relaystream::codec

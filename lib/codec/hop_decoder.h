@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "history.h"
+#include "combiner.h"
 #include "solver.h"
 
 namespace gr::relaystream::codec {
@@ -27,21 +27,18 @@ public:
         return row.slot == slot && row.received;
     }
 
-    //! Whether the frames of all k symbols arrived.
-    bool all_received(int64_t start) const
-    {
-        return d_arrivals.missing(start, d_wanted_offsets).empty();
-    }
+    //! Recovers those of the k symbols that were erased. False if one is still unknown.
+    bool fetch(int64_t start);
 
-    //! Whether the frames that arrived determine all k symbols.
-    bool all_known(int64_t start);
+    //! After a fetch that succeeded: whether any symbol had to be recovered.
+    bool any_recovered() const { return d_repair_count > 0; }
 
-    //! Lists the k symbols, known or not.
-    void list(int64_t start, symbol* symbols);
-
-    //! The short way, in a steady stream: copies the k symbols end to end and returns
-    //! their size. Returns -1 if one is unknown or the sizes differ.
+    //! After a fetch that succeeded, the short way: copies the k symbols end to end and
+    //! returns their size. Returns -1 if the stream is not steady.
     int gather(int64_t start, uint8_t* to);
+
+    //! The long way: lists the k symbols, known or not.
+    void list(int64_t start, symbol* symbols);
 
 private:
     struct position {
@@ -53,8 +50,12 @@ private:
         int first_parity = max_offset; // the smallest offset of a parity
     };
 
-    template <typename Accept>
-    bool accept_erased(int64_t start, Accept accept);
+    struct repair {
+        const uint8_t* data;
+        int size;
+        int j;
+    };
+
     symbol repaired(int64_t slot, int j);
     symbol recover(int64_t slot, int j);
     void apply(const solution& answer, int64_t start);
@@ -67,13 +68,15 @@ private:
     arrivals d_arrivals;
     int64_t d_last_gap = no_slot;
     solver d_solver;
-    combiner d_combine;
+    combiner d_combiner;
     std::vector<codeword> d_layers;
     std::vector<position> d_positions; // of each message symbol
 
     std::vector<place> d_wanted;
     offset_set d_wanted_offsets;
     std::vector<std::vector<int>> d_wanted_at; // the symbols at each offset
+    std::vector<repair> d_repairs;             // of the last fetch
+    int d_repair_count = 0;
 };
 
 } // namespace gr::relaystream::codec

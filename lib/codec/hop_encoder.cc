@@ -8,8 +8,9 @@ hop_encoder::hop_encoder(const plan& code, int hop_index, int mtu)
       d_k(code.k()),
       d_span(code.hops[hop_index].span()),
       d_history(d_format, d_span + 1),
-      d_combine(d_k, d_history.cell_size()),
+      d_combiner(code.hops[hop_index], d_history.cell_size()),
       d_parities(d_format.n() - d_k),
+      d_values(d_parities.size()),
       d_symbols(d_format.n(), empty_symbol)
 {
     const hop& link = code.hops[hop_index];
@@ -57,15 +58,15 @@ void hop_encoder::add_group(const layer& code,
         first = std::min(first, output.offset);
         last = std::max(last, output.offset);
     }
-    std::vector<uint8_t> tables(matrix.size() * table_size);
-    ec_init_tables(columns.size(), rows.size(), matrix.data(), tables.data());
 
     ring<group::result> results(last - first + 1);
     const size_t stride = rows.size() * d_history.cell_size();
     buffer memory(results.size() * stride);
     for (size_t i = 0; i < results.size(); ++i)
         results[i].cells = memory.data() + i * stride;
-    d_groups.push_back({ inputs, int(rows.size()), tables, results, std::move(memory) });
+    d_groups.push_back({ inputs, int(rows.size()), first,
+                         is_plain_sum(matrix.data(), rows.size(), columns.size()), matrix,
+                         results, std::move(memory) });
 }
 
 void hop_encoder::reset()
@@ -78,24 +79,23 @@ void hop_encoder::reset()
 inline int
 hop_encoder::compute(const group& parities, int64_t start, uint8_t* cells, bool steady)
 {
-    uint8_t* outputs[max_layer_symbols];
+    const int columns = parities.inputs.size();
     for (int q = 0; q < parities.rows; ++q)
-        outputs[q] = cells + q * d_history.cell_size();
-    const product job{ parities.tables.data(), parities.inputs.data(),
-                       int(parities.inputs.size()), outputs, parities.rows };
-    return job.input_count ? d_combine(job, d_history, start, steady) : 0;
+        d_combiner.add(parities.matrix.data() + q * columns,
+                       cells + q * d_history.cell_size());
+    return d_combiner.run(d_history, start, parities.inputs.data(), columns, steady,
+                          parities.plain_sum);
 }
 
-inline symbol hop_encoder::value_of(const parity& one, int64_t slot, bool steady)
+inline const hop_encoder::group::result&
+hop_encoder::result_of(group& parities, int64_t start, bool steady)
 {
-    group& parities = d_groups[one.group_index];
-    const int64_t start = slot - one.offset;
     group::result& result = parities.results[start];
     if (result.slot != start) {
         result.slot = start;
         result.size = compute(parities, start, result.cells, steady);
     }
-    return { result.cells + one.cell, result.size };
+    return result;
 }
 
 bytes hop_encoder::encode_workspace(const header& head, int size)
@@ -109,18 +109,19 @@ bytes hop_encoder::encode_workspace(const header& head, int size)
     }
     // The stream is steady, so the parities have this size too.
     d_history.fill(head.slot, size);
-    uint8_t* end = body + d_k * size;
-    for (const parity& one : d_parities) {
-        const group& parities = d_groups[one.group_index];
-        if (parities.rows == 1) {
-            compute(parities, head.slot - one.offset, end, true);
-        } else {
-            const uint8_t* value = value_of(one, head.slot, true).data;
-            join_loosely(end, &value, 1, size);
-        }
-        end += size;
+    if (d_parities.size() == 1) {
+        compute(d_groups[0], head.slot - d_groups[0].first_offset, body + d_k * size,
+                true);
+    } else {
+        for (group& parities : d_groups)
+            result_of(parities, head.slot - parities.first_offset, true);
+        const uint8_t** value = d_values.data();
+        for (const parity& one : d_parities)
+            *value++ = d_groups[one.group_index].results[head.slot - one.offset].cells +
+                       one.cell;
+        join_loosely(body + d_k * size, d_values.data(), d_values.size(), size);
     }
-    return d_format.write_header(head, body, end - body, 0);
+    return d_format.write_header(head, body, size_t(d_format.n()) * size, 0);
 }
 
 bytes hop_encoder::encode_symbols(const header& head)
@@ -130,8 +131,12 @@ bytes hop_encoder::encode_symbols(const header& head)
     row.slot = head.slot;
     row.symbol_size = -1;
     std::copy_n(d_symbols.begin(), d_k, row.table);
-    for (size_t q = 0; q < d_parities.size(); ++q)
-        d_symbols[d_k + q] = value_of(d_parities[q], head.slot, false);
+    for (size_t q = 0; q < d_parities.size(); ++q) {
+        const parity& one = d_parities[q];
+        const group::result& result =
+            result_of(d_groups[one.group_index], head.slot - one.offset, false);
+        d_symbols[d_k + q] = { result.cells + one.cell, result.size };
+    }
     return assemble(head);
 }
 

@@ -25,8 +25,7 @@ public:
     void reset();
 
 private:
-    // Parities of one codeword that one call of ISA-L computes, and that then wait for
-    // their slots.
+    // Parities of one codeword that are computed together, and then wait for their slots.
     struct group {
         struct result {
             int64_t slot = no_slot; // of the codeword's start
@@ -35,7 +34,9 @@ private:
         };
         std::vector<place> inputs;
         int rows;
-        std::vector<uint8_t> tables;
+        int first_offset;
+        bool plain_sum;
+        std::vector<uint8_t> matrix;
         ring<result> results;
         buffer memory;
     };
@@ -48,17 +49,18 @@ private:
     void add_group(const layer& code,
                    const std::vector<place>& places,
                    const std::vector<int>& rows);
-    symbol value_of(const parity& one, int64_t slot, bool steady);
     int compute(const group& parities, int64_t start, uint8_t* cells, bool steady);
+    const group::result& result_of(group& parities, int64_t start, bool steady);
     bytes assemble(const header& head);
 
     frame_format d_format;
     int d_k;
     int d_span;
     history d_history;
-    combiner d_combine;
+    combiner d_combiner;
     std::vector<group> d_groups;
-    std::vector<parity> d_parities; // in the frame's order
+    std::vector<parity> d_parities;       // in the frame's order
+    std::vector<const uint8_t*> d_values; // of those parities
     std::vector<symbol> d_symbols;
 };
 

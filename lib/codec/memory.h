@@ -46,6 +46,7 @@ constexpr size_t whole_vectors(size_t size)
 inline void join_loosely(uint8_t* to, const uint8_t* const* from, int count, int size)
 {
     const auto join = [=](auto copied) {
+#pragma GCC unroll 4
         for (int i = 0; i < count; ++i)
             std::memcpy(to + i * size, from[i], copied);
     };

@@ -56,7 +56,7 @@ void receiver::refuse(const refusal& why)
 
 void receiver::push(bytes wire, double now)
 {
-    const std::optional<frame> parsed = d_format.parse(wire);
+    const frame* parsed = d_format.parse(wire);
     if (!parsed)
         return refuse(d_format.last_refusal());
     const auto unwrapped = [this](const frame& one) {

@@ -6,6 +6,7 @@
 #include "stream_lock.h"
 #include "timing.h"
 #include <gnuradio/relaystream/counters.h>
+#include <optional>
 
 namespace gr::relaystream::codec {
 

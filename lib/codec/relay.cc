@@ -47,7 +47,9 @@ symbol relay::filler(int64_t message, int j)
 bytes relay::encode(const header& head)
 {
     const int64_t oldest = head.slot - d_longest_delay;
-    const int size = decoder().gather(oldest, d_encoder.workspace(head.slot));
+    const int size = decoder().fetch(oldest)
+                         ? decoder().gather(oldest, d_encoder.workspace(head.slot))
+                         : -1;
     if (size >= 0)
         return d_encoder.encode_workspace(head, size);
     symbol* symbols = d_encoder.symbols();
@@ -87,10 +89,7 @@ void relay::skip_to(int64_t from, int64_t slot)
         d_damaged.insert(message);
 }
 
-bool relay::needs_frame(int64_t slot)
-{
-    return !decoder().all_known(slot - d_longest_delay);
-}
+bool relay::needs_frame(int64_t slot) { return !decoder().fetch(slot - d_longest_delay); }
 
 counter_map relay::counters() const
 {

@@ -27,6 +27,7 @@ public:
 
     Entry& operator[](int64_t slot) { return d_entries[slot & d_mask]; }
     const Entry& operator[](int64_t slot) const { return d_entries[slot & d_mask]; }
+    size_t index(int64_t slot) const { return slot & d_mask; }
     size_t size() const { return d_entries.size(); }
 
     void clear()

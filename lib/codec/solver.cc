@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "solver.h"
+#include <isa-l/erasure_code.h>
 
 namespace gr::relaystream::codec {
 namespace {
 
-constexpr size_t max_solutions = 2048;
-constexpr size_t max_arena_size = 4 << 20; // the largest solution is just over 1 MiB
+constexpr size_t max_solutions = 4096;
+constexpr size_t max_arena_size = 2 << 20; // the largest solution takes 36 KiB
 
 // Short layers have few patterns, and get a cache to match. It is a power of two.
 size_t solutions_to_keep(const hop& link)
@@ -19,7 +20,7 @@ size_t solutions_to_keep(const hop& link)
     return kept;
 }
 
-// The most that one solution takes of the arena: two lists of places, and its tables.
+// The most that one solution takes of the arena: two lists of places, and a matrix.
 size_t largest_solution(const hop& link)
 {
     size_t coefficients = 0;
@@ -27,8 +28,7 @@ size_t largest_solution(const hop& link)
         coefficients =
             std::max(coefficients, std::min(code.symbols.size(), code.parity.size()) *
                                        code.placement.size());
-    return 2 * max_layer_symbols * sizeof(place) +
-           whole_vectors(coefficients * table_size);
+    return 2 * max_layer_symbols * sizeof(place) + whole_vectors(coefficients);
 }
 
 // Makes `column` zero in every row but `pivot`, and one there.
@@ -50,9 +50,8 @@ void clear_column(uint8_t* matrix, int rows, int n, int pivot, int column)
 } // namespace
 
 solver::solver(const hop& link, int message_symbols)
-    : d_entries(2 * solutions_to_keep(link)),
-      d_entry_mask(d_entries.size() - 1),
-      d_largest_solution(largest_solution(link)),
+    : d_index(4 * solutions_to_keep(link), vacant),
+      d_largest_solution(sizeof(entry) + largest_solution(link)),
       d_arena_size(
           std::min(max_arena_size, solutions_to_keep(link) * d_largest_solution)),
       d_arena(d_arena_size)
@@ -71,27 +70,30 @@ solver::solver(const hop& link, int message_symbols)
         d_layers.push_back({ k, places[d_layers.size()], std::move(rows) });
     }
     d_work.resize(largest);
-    d_matrix.resize(largest);
 }
 
-const solution& solver::add(int layer_index, const offset_set& erased)
+const solution&
+solver::add(int layer_index, const offset_set& erased, size_t home, size_t vacancy)
 {
-    if (2 * d_entry_count >= d_entries.size() ||
+    if (4 * d_entry_count >= d_index.size() ||
         d_arena_used + d_largest_solution > d_arena_size) {
-        std::fill(d_entries.begin(), d_entries.end(), entry{});
+        std::fill(d_index.begin(), d_index.end(), vacant);
         d_entry_count = d_arena_used = 0;
+        vacancy = home;
     }
     ++d_entry_count;
-    entry& added = find(layer_index, erased);
-    added = { layer_index, erased, eliminate(d_layers[layer_index], erased) };
-    return added.answer;
+    d_index[vacancy] = d_arena_used;
+    entry* added = new (take<entry>(1)) entry{ layer_index, erased.words, {} };
+    added->answer = eliminate(d_layers[layer_index], erased);
+    return added->answer;
 }
 
 template <typename Item>
 Item* solver::take(size_t count)
 {
     uint8_t* start = d_arena.data() + d_arena_used;
-    d_arena_used += whole_vectors(count * sizeof(Item));
+    d_arena_used +=
+        (count * sizeof(Item) + alignof(entry) - 1) / alignof(entry) * alignof(entry);
     return reinterpret_cast<Item*>(start);
 }
 
@@ -146,15 +148,16 @@ solution solver::eliminate(const parity_check& code, const offset_set& erased)
     for (int p = 0; p < answer.input_count; ++p)
         inputs[p] = code.places[columns[p]];
 
-    size_t count = 0;
+    uint8_t* const coefficients = take<uint8_t>(answer.output_count * answer.input_count);
     for (int i = 0; i < answer.output_count; ++i)
         for (int p = 0; p < answer.input_count; ++p)
-            d_matrix[count++] = solved[i][columns[p]];
-    uint8_t* const tables = take<uint8_t>(count * table_size);
-    ec_init_tables(answer.input_count, answer.output_count, d_matrix.data(), tables);
+            coefficients[i * answer.input_count + p] = solved[i][columns[p]];
+
+    answer.plain_sum =
+        is_plain_sum(coefficients, answer.output_count, answer.input_count);
     answer.inputs = inputs;
     answer.outputs = outputs;
-    answer.tables = tables;
+    answer.coefficients = coefficients;
     return answer;
 }
 

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "arrivals.h"
-#include "combiner.h"
+#include "field.h"
+#include "place.h"
 
 namespace gr::relaystream::codec {
 
@@ -12,7 +13,8 @@ struct solution {
     int output_count = 0;
     const place* inputs = nullptr;
     const place* outputs = nullptr;
-    const uint8_t* tables = nullptr; //!< outputs x inputs, for ISA-L
+    const uint8_t* coefficients = nullptr; //!< outputs x inputs
+    bool plain_sum = false;
 };
 
 //! Solves the erasure patterns of a hop's layers, and remembers the solutions in a cache
@@ -25,8 +27,21 @@ public:
     //! For a codeword without the frames at these offsets. It holds until the next call.
     const solution& solve(int layer_index, const offset_set& erased)
     {
-        const entry& found = find(layer_index, erased);
-        return found.layer_index >= 0 ? found.answer : add(layer_index, erased);
+        uint64_t hash = layer_index;
+        for (int i = 0; i < erased.used; ++i)
+            hash = (hash * 0x100000001B3 + erased.words[i]) * 0x9E3779B97F4A7C15;
+        const size_t mask = d_index.size() - 1;
+        for (size_t at = hash >> 48 & mask;; at = (at + 1) & mask) {
+            if (d_index[at] == vacant)
+                return add(layer_index, erased, hash >> 48 & mask, at);
+            const entry& candidate =
+                *reinterpret_cast<const entry*>(d_arena.data() + d_index[at]);
+            uint64_t differences = candidate.layer_index ^ layer_index;
+            for (int i = 0; i < erased.used; ++i)
+                differences |= candidate.erased[i] ^ erased.words[i];
+            if (differences == 0)
+                return candidate.answer;
+        }
     }
 
 private:
@@ -35,38 +50,23 @@ private:
         std::vector<place> places;
         std::vector<uint8_t> rows; // [P | I]
     };
+    // It lies in the arena, just before what its solution points to.
     struct entry {
-        int layer_index = -1;
-        offset_set erased;
+        int layer_index;
+        decltype(offset_set::words) erased;
         solution answer;
     };
+    static constexpr uint32_t vacant = UINT32_MAX;
 
-    // The pattern's entry, or the free one where it belongs.
-    entry& find(int layer_index, const offset_set& erased)
-    {
-        uint64_t hash = layer_index;
-        for (int i = 0; i < erased.used; ++i)
-            hash = (hash * 0x100000001B3 + erased.words[i]) * 0x9E3779B97F4A7C15;
-        for (size_t at = hash >> 48;; ++at) {
-            entry& candidate = d_entries[at & d_entry_mask];
-            uint64_t differences = candidate.layer_index ^ layer_index;
-            for (int i = 0; i < erased.used; ++i)
-                differences |= candidate.erased.words[i] ^ erased.words[i];
-            if (differences == 0 || candidate.layer_index < 0)
-                return candidate;
-        }
-    }
-
-    const solution& add(int layer_index, const offset_set& erased);
+    const solution&
+    add(int layer_index, const offset_set& erased, size_t home, size_t vacancy);
     solution eliminate(const parity_check& code, const offset_set& erased);
     template <typename Item>
     Item* take(size_t count);
 
     std::vector<parity_check> d_layers;
     std::vector<uint8_t> d_work;
-    std::vector<uint8_t> d_matrix;
-    std::vector<entry> d_entries;
-    size_t d_entry_mask;
+    std::vector<uint32_t> d_index; // a hash table of places in the arena
     size_t d_entry_count = 0;
     size_t d_largest_solution;
     size_t d_arena_size;

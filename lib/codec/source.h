@@ -3,6 +3,7 @@
 
 #include "hop_encoder.h"
 #include <gnuradio/relaystream/counters.h>
+#include <optional>
 
 namespace gr::relaystream::codec {
 

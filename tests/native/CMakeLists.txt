@@ -7,6 +7,7 @@ function(native_program name source)
     target_link_libraries(${name} PRIVATE relaystream-core ${ARGN})
 endfunction()
 
+native_program(arithmetic arithmetic.cc)
 native_program(soak soak.cc)
 native_program(threads threads.cc relaystream-blocks)
 native_program(speed ${PROJECT_SOURCE_DIR}/bench/speed.cc)

@@ -67,7 +67,7 @@ inline void reseal(std::vector<uint8_t>& wire)
 {
     if (wire.size() >= codec::header_size)
         codec::put_little_endian<2>(
-            &wire[10], codec::crc32c(~uint32_t(wire.size()), wire.data(), 10));
+            &wire[10], codec::crc32c_by_isal(~uint32_t(wire.size()), wire.data(), 10));
 }
 
 //! Payloads that can be worked out again from their stream and slot.
