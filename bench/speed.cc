@@ -8,6 +8,7 @@
 #include "codec/source.h"
 #include "support.h"
 #include <gnuradio/relaystream/erasure_model.h>
+#include <isa-l/erasure_code.h>
 #include <chrono>
 #include <random>
 
@@ -51,14 +52,14 @@ public:
     void step()
     {
         copy(d_message.data(), d_payload.data);
-        d_crc ^= codec::crc32c(0, d_message.data(), d_payload.size);
+        d_crc ^= codec::crc32c_by_isal(0, d_message.data(), d_payload.size);
         for (call& one : d_calls)
             ec_encode_data(d_size, one.inputs.size(), one.outputs.size(),
                            one.tables.data(), one.inputs.data(), one.outputs.data());
         copy(d_copy.data(), d_message.data());
         copy(d_message.data(), d_copy.data());
         copy(d_copy.data(), d_message.data());
-        d_crc ^= codec::crc32c(0, d_copy.data(), d_payload.size);
+        d_crc ^= codec::crc32c_by_isal(0, d_copy.data(), d_payload.size);
     }
 
 private:
