@@ -31,23 +31,33 @@ public:
 private:
     void publish(const codec::delivery& message)
     {
-        const pmt::pmt_t stream = pmt::from_long(message.stream);
         const pmt::pmt_t slot = pmt::from_long(message.slot);
         if (message.payload)
-            message_port_pub(
-                key().out,
-                make_pdu(*message.payload,
-                         { { key().stream, stream },
-                           { key().recovered, pmt::from_bool(message.recovered) },
-                           { key().delay, pmt::from_long(message.delay) },
-                           { key().slot, slot } }));
-        else
-            message_port_pub(
-                key().lost, make_pdu({}, { { key().stream, stream },
-                                           { key().count, pmt::from_long(message.count) },
-                                           { key().slot, slot } }));
+            return message_port_pub(key().out,
+                                    make_pdu(*message.payload, { { key().slot, slot } },
+                                             shared_metadata(message)));
+        message_port_pub(key().lost,
+                         make_pdu({}, { { key().stream, pmt::from_long(message.stream) },
+                                        { key().count, pmt::from_long(message.count) },
+                                        { key().slot, slot } }));
     }
 
+    // All but the slot takes few values, and making it costs more than the decoding does.
+    const pmt::pmt_t& shared_metadata(const codec::delivery& message)
+    {
+        if (message.stream != d_stream)
+            d_metadata.fill(nullptr);
+        d_stream = message.stream;
+        pmt::pmt_t& known = d_metadata[2 * message.delay + message.recovered];
+        if (!known)
+            known = make_dict({ { key().stream, pmt::from_long(message.stream) },
+                                { key().recovered, pmt::from_bool(message.recovered) },
+                                { key().delay, pmt::from_long(message.delay) } });
+        return known;
+    }
+
+    uint32_t d_stream = 0;
+    std::array<pmt::pmt_t, 2 * (max_deadline + 1)> d_metadata;
     codec::destination d_destination;
 };
 

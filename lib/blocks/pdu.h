@@ -34,12 +34,19 @@ inline const names& key()
 
 using entries = std::initializer_list<std::pair<const pmt::pmt_t&, pmt::pmt_t>>;
 
-inline pmt::pmt_t make_pdu(codec::bytes data, entries metadata = {})
+//! These entries in front of a dictionary that has none of their keys.
+inline pmt::pmt_t make_dict(entries added, pmt::pmt_t dict = pmt::PMT_NIL)
 {
-    pmt::pmt_t dict = pmt::PMT_NIL;
-    for (const auto& [name, value] : metadata)
+    for (const auto& [name, value] : added)
         dict = pmt::acons(name, value, dict);
-    return pmt::cons(dict, pmt::init_u8vector(data.size, data.data));
+    return dict;
+}
+
+inline pmt::pmt_t
+make_pdu(codec::bytes data, entries metadata = {}, pmt::pmt_t more = pmt::PMT_NIL)
+{
+    return pmt::cons(make_dict(metadata, std::move(more)),
+                     pmt::init_u8vector(data.size, data.data));
 }
 
 inline pmt::pmt_t make_marker() { return make_pdu({}, { { key().erased, pmt::PMT_T } }); }

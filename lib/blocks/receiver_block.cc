@@ -38,6 +38,16 @@ bool receiver_block::finish()
     return true;
 }
 
+bool receiver_block::start()
+{
+    {
+        // Connections change only between a stop and a start.
+        std::lock_guard lock(d_mutex);
+        d_link_connected = !pmt::is_null(message_subscribers(key().link));
+    }
+    return timed_block::start();
+}
+
 bool receiver_block::stop()
 {
     stop_timer();
@@ -61,7 +71,7 @@ void receiver_block::report(const codec::link_report& slots)
         // disturb the decoding.
         shielded([this] { d_trace->flush(); });
     }
-    if (pmt::is_null(message_subscribers(key().link)))
+    if (!d_link_connected)
         return;
     message_port_pub(key().link,
                      make_pdu({}, { { key().hop, pmt::from_long(d_hop) },

@@ -11,6 +11,7 @@ namespace gr::relaystream::blocks {
 class receiver_block : public timed_block
 {
 public:
+    bool start() override;
     bool stop() override;
 
 protected:
@@ -31,6 +32,7 @@ private:
 
     codec::receiver* d_node = nullptr;
     int d_hop = 0;
+    bool d_link_connected = false;
     std::optional<output_file> d_trace;
 };
 
