@@ -33,11 +33,9 @@ private:
     {
         const pmt::pmt_t slot = pmt::from_long(message.slot);
         if (message.payload)
-            return message_port_pub(key().out,
-                                    make_pdu(*message.payload, { { key().slot, slot } },
-                                             shared_metadata(message)));
-        message_port_pub(key().lost,
-                         make_pdu({}, { { key().stream, pmt::from_long(message.stream) },
+            return send(key().out, make_pdu(*message.payload, { { key().slot, slot } },
+                                            shared_metadata(message)));
+        send(key().lost, make_pdu({}, { { key().stream, pmt::from_long(message.stream) },
                                         { key().count, pmt::from_long(message.count) },
                                         { key().slot, slot } }));
     }

@@ -49,12 +49,12 @@ private:
         // The model steps through a burst too, so that a seed keeps its pattern.
         if (!d_model->next() && d_burst_left == 0 && !is_marker(pdu, data)) {
             ++d_passed;
-            return message_port_pub(key().out, pdu);
+            return send(key().out, pdu);
         }
         d_burst_left -= d_burst_left > 0;
         ++d_erased;
         if (d_mark_erasures)
-            message_port_pub(key().out, d_marker);
+            send(key().out, d_marker);
     }
 
     void start_burst(double length)

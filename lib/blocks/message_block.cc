@@ -24,9 +24,32 @@ bool message_block::stop()
     return true;
 }
 
+// Under a backlog it works through a batch and then sends the results together, so that
+// the next block's thread is woken once for all of them.
 void message_block::on_pdu(const pmt::pmt_t& message)
 {
+    constexpr int batch = 64;
     std::lock_guard lock(d_mutex);
+    check_and_handle(message);
+    for (int i = 1; i < batch; ++i) {
+        const pmt::pmt_t next = delete_head_nowait(key().in);
+        if (!next)
+            break;
+        check_and_handle(next);
+    }
+    publish();
+}
+
+void message_block::publish()
+{
+    for (const auto& [port, message] : d_outbox)
+        shielded(
+            [&, &port = port, &message = message] { message_port_pub(*port, message); });
+    d_outbox.clear();
+}
+
+void message_block::check_and_handle(const pmt::pmt_t& message)
+{
     shielded([&] {
         const pmt::pmt_t vector =
             message && pmt::is_pair(message) ? pmt::cdr(message) : pmt::PMT_NIL;
@@ -59,12 +82,14 @@ void message_block::on_system(const pmt::pmt_t& message)
         return d_warn(warnings::malformed, "ignored a system message other than done");
     }
     if (pmt::to_long(pmt::cdr(message)) != 0) {
-        while (has_msg_handler(key().in) && !empty_p(key().in))
-            on_pdu(delete_head_nowait(key().in));
+        if (has_msg_handler(key().in))
+            while (const pmt::pmt_t waiting = delete_head_nowait(key().in))
+                on_pdu(waiting);
         bool finished = true;
         {
             std::lock_guard lock(d_mutex);
             shielded([&] { finished = finish(); });
+            publish();
         }
         if (!finished)
             return;

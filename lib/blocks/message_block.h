@@ -25,6 +25,13 @@ protected:
     void accept_pdus();
     virtual void handle(const pmt::pmt_t& /*pdu*/, codec::bytes /*data*/) {}
 
+    //! Queues a message for one of key()'s ports. publish() sends all that is queued.
+    void send(const pmt::pmt_t& port, pmt::pmt_t message)
+    {
+        d_outbox.emplace_back(&port, std::move(message));
+    }
+    void publish();
+
     //! The input has ended. Return false to go on for now, and call end() later.
     virtual bool finish() { return true; }
     void end();
@@ -50,7 +57,10 @@ protected:
 private:
     void on_pdu(const pmt::pmt_t& message);
     void on_system(const pmt::pmt_t& message);
+    void check_and_handle(const pmt::pmt_t& message);
     void wait_for_downstream();
+
+    std::vector<std::pair<const pmt::pmt_t*, pmt::pmt_t>> d_outbox;
 };
 
 } // namespace gr::relaystream::blocks

@@ -64,7 +64,7 @@ private:
         d_due += d_interval;
         ++d_messages;
         d_bytes += size;
-        message_port_pub(key().out, make_pdu({ d_payload.data(), size }));
+        send(key().out, make_pdu({ d_payload.data(), size }));
     }
 
     size_t read()

@@ -58,6 +58,7 @@ bool receiver_block::stop()
             if (d_trace)
                 d_trace->flush();
         });
+        publish();
     }
     return timed_block::stop();
 }
@@ -73,8 +74,7 @@ void receiver_block::report(const codec::link_report& slots)
     }
     if (!d_link_connected)
         return;
-    message_port_pub(key().link,
-                     make_pdu({}, { { key().hop, pmt::from_long(d_hop) },
+    send(key().link, make_pdu({}, { { key().hop, pmt::from_long(d_hop) },
                                     { key().slot, pmt::from_long(slots.slot) },
                                     { key().count, pmt::from_long(slots.count) },
                                     { key().erased, pmt::from_bool(slots.erased) },

@@ -17,7 +17,7 @@ public:
         : gr::block("relay_recoder", no_streams(), no_streams()),
           receiver_block(clock.slot_period),
           d_relay(code, mtu, clock, [this](codec::bytes wire) {
-              message_port_pub(key().out, make_pdu(wire));
+              send(key().out, make_pdu(wire));
           })
     {
         attach(d_relay, 1, record);

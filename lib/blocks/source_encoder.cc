@@ -12,11 +12,10 @@ class source_encoder_impl final : public source_encoder, public timed_block
 public:
     source_encoder_impl(const plan& code, int mtu, const codec::pacer::settings& setup)
         : gr::block("source_encoder", no_streams(), no_streams()),
-          d_pacer(
-              codec::source(code, mtu),
-              code,
-              setup,
-              [this](codec::bytes wire) { message_port_pub(key().out, make_pdu(wire)); }),
+          d_pacer(codec::source(code, mtu),
+                  code,
+                  setup,
+                  [this](codec::bytes wire) { send(key().out, make_pdu(wire)); }),
           d_overflow(text("dropped a payload: ",
                           setup.queue_limit,
                           " already wait for a slot (queue_limit); send less often or "
@@ -48,7 +47,7 @@ private:
             ++d_oversize;
             d_warn(warnings::oversize, text("dropped: ", refusal.what()));
         }
-        message_port_pub(key().dropped, pdu);
+        send(key().dropped, pdu);
     }
 
     bool finish() override

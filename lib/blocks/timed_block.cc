@@ -51,6 +51,7 @@ void timed_block::run()
                 d_wake.wait_for(lock, seconds(d_catch_up),
                                 [this] { return d_stopping.load(); });
             shielded([this] { tick(seconds_now()); });
+            publish();
         }
     }
 }
