@@ -8,9 +8,12 @@ import subprocess
 import threading
 
 import numpy as np
+import pmt
 import pytest
 from example_support import GRACE, PATIENCE, Node, free_ports, grcc
+from gnuradio import relaystream as rs
 from gnuradio.relaystream.resources import EXAMPLES
+from modem_support import pdu
 
 NODES = ("source", "relay", "destination")
 SLOT_PERIOD = 0.01
@@ -70,6 +73,19 @@ def test_datagrams_of_every_size_cross_two_lossy_hops(network):
     assert counters["source"]["oversize"] == 1
     assert counters["relay"]["recovered"] > 0 and counters["destination"]["recovered"] > 0
     assert counters["destination"]["delivered"] == 96
+
+
+def test_the_sink_keeps_to_its_host_and_outlives_bad_input():
+    with socket.socket(type=socket.SOCK_DGRAM) as listener:
+        listener.bind(("127.0.0.1", 0))
+        listener.settimeout(PATIENCE)
+        sink = rs.udp_pdu_sink(*listener.getsockname())
+        marker = pdu(b"", pmt.to_pmt({"erased": True}))
+        for message in (pmt.intern("x"), marker, pdu(bytes(70000)), pdu(b""), pdu(b"good")):
+            sink.send(message)
+        assert [listener.recv(99), listener.recv(99)] == [b"", b"good"]
+    assert sink._socket.getsockname()[0] == "127.0.0.1"
+    assert sink.counters() == {"sent": 2, "failed": 1, "erased": 1, "malformed": 1}
 
 
 def numbered(number):

@@ -35,6 +35,7 @@ _LAZY = {
     "counter_printer": ".radio",
     "packet_rx": ".radio",
     "packet_tx": ".radio",
+    "udp_pdu_sink": ".radio",
     "read_trace": ".traces",
     "fit": ".simulation",
     "simulate": ".simulation",

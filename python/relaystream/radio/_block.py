@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the modem's two Python blocks have in common."""
+"""What the Python blocks of the links have in common."""
 
 import math
 import numbers
 import time
 from collections.abc import Sequence
+from typing import Any
 
+import pmt
 from gnuradio import gr
 
 WARNING_INTERVAL = 5.0
+_ERASED = pmt.intern("erased")
 
 # GNU Radio holds no reference to the Python half of a block, and crashes if that half is collected
 # while a flowgraph still has the block: when a function builds a flowgraph and returns only it.
@@ -33,6 +36,24 @@ class CountingBlock(gr.basic_block):
         if now - self._warned_at.get(counter, -math.inf) >= WARNING_INTERVAL:
             self._warned_at[counter] = now
             self._log.warn(f"{message} ({counter}: {self.counts[counter]})")
+
+    def payload_of(self, message: Any) -> bytes | None:
+        """A PDU's bytes. An erasure marker or a malformed message is counted, and gives None."""
+        if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
+            self.count_and_warn("malformed", "dropped a message that is not a PDU of bytes")
+            return None
+        payload = bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        if not payload and _marks_erasure(pmt.car(message)):
+            self.counts["erased"] += 1
+            return None
+        return payload
+
+
+def _marks_erasure(metadata: Any) -> bool:
+    try:
+        return bool(pmt.eq(pmt.dict_ref(metadata, _ERASED, pmt.PMT_F), pmt.PMT_T))
+    except (TypeError, ValueError, RuntimeError):  # Metadata that is not a dictionary.
+        return False
 
 
 def check_samples_per_symbol(value: int) -> None:

@@ -17,7 +17,6 @@ BT = 0.35
 QUEUE_LIMIT = 65536
 
 _IN = pmt.intern("in")
-_ERASED = pmt.intern("erased")
 
 
 @dataclass(frozen=True)
@@ -65,13 +64,11 @@ class _Framer(CountingBlock):
         self.set_msg_handler(_IN, self.accept)
 
     def accept(self, message: Any) -> None:
-        if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
-            self.count_and_warn("malformed", "dropped a message that is not a PDU of bytes")
+        frame = self.payload_of(message)
+        if frame is None:
             return
-        size = pmt.length(pmt.cdr(message))
-        if size == 0 and _marks_erasure(pmt.car(message)):
-            self.counts["erased"] += 1
-        elif size > burst.MAX_FRAME:
+        size = len(frame)
+        if size > burst.MAX_FRAME:
             self.count_and_warn(
                 "oversize",
                 f"dropped a frame of {size} bytes: the modem carries at most {burst.MAX_FRAME}",
@@ -81,7 +78,7 @@ class _Framer(CountingBlock):
         else:
             if objection := self._slot.objection(size):
                 self.count_and_warn("overlong", objection)
-            self.queue.append(bytes(pmt.u8vector_elements(pmt.cdr(message))))
+            self.queue.append(frame)
 
     def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
         out_bytes, out_carrier = output_items
@@ -108,13 +105,6 @@ class _Framer(CountingBlock):
         self.add_item_tag(0, self.nitems_written(0) + offset, self._length_tag, samples)
         self.counts["frames"] += 1
         return True
-
-
-def _marks_erasure(metadata: Any) -> bool:
-    try:
-        return bool(pmt.eq(pmt.dict_ref(metadata, _ERASED, pmt.PMT_F), pmt.PMT_T))
-    except (TypeError, ValueError, RuntimeError):  # Metadata that is not a dictionary.
-        return False
 
 
 class packet_tx(gr.hier_block2):
