@@ -42,9 +42,8 @@ void message_block::on_pdu(const pmt::pmt_t& message)
 
 void message_block::publish()
 {
-    for (const auto& [port, message] : d_outbox)
-        shielded(
-            [&, &port = port, &message = message] { message_port_pub(*port, message); });
+    for (const auto& item : d_outbox)
+        shielded([&] { message_port_pub(*item.first, item.second); });
     d_outbox.clear();
 }
 

@@ -109,7 +109,7 @@ bytes hop_encoder::encode_workspace(const header& head, int size)
     }
     // The stream is steady, so the parities have this size too.
     d_history.fill(head.slot, size);
-    if (d_parities.size() == 1) {
+    if (d_parities.size() == 1) { // straight into the frame
         compute(d_groups[0], head.slot - d_groups[0].first_offset, body + d_k * size,
                 true);
     } else {
