@@ -12,11 +12,16 @@ starts:
 
 With no spare slots (--run 5000), each slot that a datagram misses stays in the source's queue for
 good, and adds to every later latency from the send.
+
+A core that sleeps can take longer than a slot to wake, above all in a virtual machine, so the first
+line shows how late a bare timer is here. --awake runs a loop of the lowest priority on each core,
+as turning off the processor's sleep states would.
 """
 
 import argparse
 import contextlib
 import gc
+import os
 import select
 import socket
 import subprocess
@@ -72,6 +77,31 @@ def running(script: Path, send_port: int, options: list[str]) -> Iterator[int]:
             for line in process.communicate()[0].decode().splitlines():
                 if "late=" in line:
                     print(" ", line.split("] ")[-1])
+
+
+@contextlib.contextmanager
+def cores_awake() -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        for core in os.sched_getaffinity(0):
+            loop = f"import os\nwhile os.getppid() == {os.getpid()}: pass"
+            process = stack.enter_context(subprocess.Popen([sys.executable, "-c", loop]))
+            stack.callback(process.kill)
+            os.sched_setaffinity(process.pid, {core})
+            os.sched_setscheduler(process.pid, os.SCHED_IDLE, os.sched_param(0))
+        yield
+
+
+def report_timer(period: float, count: int = 2000) -> None:
+    start, lateness = time.monotonic(), []
+    for due in start + period * np.arange(1, count + 1):
+        time.sleep(max(0.0, due - time.monotonic()))
+        lateness.append((time.monotonic() - due) / period)
+    figures = np.percentile(lateness, [99, 99.9, 100])
+    print(
+        "A bare timer is late by {:.2f} slots at 99%, {:.2f} at 99.9%, {:.2f} at most".format(
+            *figures
+        )
+    )
 
 
 def exchange(
@@ -148,12 +178,15 @@ def main() -> None:
     parser.add_argument("--messages", type=int, default=5000)
     parser.add_argument("--run", type=int, default=19, help="messages between two spare slots")
     parser.add_argument("--slot-period", type=float, default=0.01, help="in seconds")
-    parser.add_argument("--grace", type=float, default=1.0, help="slots that a frame may be late")
+    parser.add_argument("--grace", type=float, default=5.0, help="slots that a frame may be late")
+    parser.add_argument("--awake", action="store_true", help="keep every core from sleeping")
     args = parser.parse_args()
 
     plan = rs.design(a1=1, b1=2, a2=1, b2=3, T=8)  # The examples' default.
     print(f"T = {plan.T}, slots of {args.slot_period * 1e3:g} ms, grace {args.grace:g}")
-    with tempfile.TemporaryDirectory() as directory:
+    awake = cores_awake() if args.awake else contextlib.nullcontext()
+    with tempfile.TemporaryDirectory() as directory, awake:
+        report_timer(args.slot_period)
         scripts = [
             flowgraphs.compile_grc(resources.EXAMPLES / f"udp/udp_{node}.grc", Path(directory))
             for node in NODES
