@@ -9,7 +9,6 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from gnuradio.relaystream import _engine
 from gnuradio.relaystream.resources import EXAMPLES
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -93,8 +92,12 @@ def test_a_python_without_gnuradio_says_which_to_use(site, tmp_path):
     assert "--system-site-packages" in run(*load, home=tmp_path, check=False, PYTHONPATH=site)
 
 
-def test_a_pybind11_mismatch_says_what_to_do():
-    error = ImportError(
-        'generic_type: type "source_encoder" referenced unknown base type "gr::block"'
+def test_a_pybind11_mismatch_says_what_to_do(site, tmp_path):
+    copy = shutil.copytree(site, tmp_path / "site")
+    module = next(copy.glob("gnuradio/relaystream/*.so"))
+    # Modules share types only if this key, which holds pybind11's version, is the same.
+    module.write_bytes(
+        module.read_bytes().replace(b"__pybind11_internals_v", b"__pybind11_internals_w")
     )
-    assert "apt-get install pybind11-dev" in _engine._advice(error)
+    load = (SYSTEM_PYTHON, "-c", "import gnuradio.relaystream")
+    assert "apt-get install pybind11-dev" in run(*load, home=tmp_path, check=False, PYTHONPATH=copy)

@@ -103,6 +103,7 @@ void soak(const plan& code, int64_t slots)
                 "model, 0 allocations; "
                 "resident %ld KiB at a quarter, %ld KiB at the end\n",
                 code.describe().c_str(), slots, delivered, recovered, lost, warm, end);
+    std::fflush(stdout);
 }
 
 } // namespace

@@ -45,6 +45,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except KeyboardInterrupt:
         return 130
-    except (ValueError, OSError, ImportError) as error:
+    except ModuleNotFoundError as error:
+        package = (error.name or "").partition(".")[0]
+        print(f"relaystream {args.command} needs a package: pip install {package}", file=sys.stderr)
+        return 2
+    except (ValueError, OSError) as error:
         print(f"relaystream {args.command}: {error}", file=sys.stderr)
         return 2
