@@ -1,16 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the tests of code design share: the channel model by its definition, and an engine run."""
+"""What the tests of code design share: networks, erasure patterns and an engine run."""
 
 import csv
-import random
 from dataclasses import replace
 from pathlib import Path
 
 from gnuradio import relaystream as rs
 from hypothesis import strategies as st
+from rig import admissible, erase, feed, source_frames
 
 GOLDEN = Path(__file__).parent / "golden"
-PAPER = (1, 2, 1, 3, 8)
 NAMES = ("a1", "b1", "a2", "b2", "T")
 
 
@@ -27,37 +26,23 @@ def networks(draw, most_b=6, most_T=20):
     return a1, b1, a2, b2, draw(st.integers(b1 + b2, most_T))
 
 
-def admissible(erased, hop):
-    for start in erased:
-        inside = [slot for slot in erased if start <= slot < start + hop.window]
-        if len(inside) > hop.a and max(inside) - start >= hop.b:
-            return False
-    return True
-
-
 def dense_erasures(hop, length, rng):
     """Return an admissible pattern of whole bursts and scattered erasures."""
     erased = set()
     for slot in range(length):
         more = set(range(slot, slot + rng.choice([0, 0, 1, 1, hop.b])))
-        if admissible({s for s in erased if s > slot - hop.window} | more, hop):
+        if admissible(
+            {s for s in erased if s > slot - hop.window} | more, hop.a, hop.b, hop.window
+        ):
             erased |= more
     return erased
 
 
-def payloads(count, size=300, seed=0):
-    rng = random.Random(seed)
-    return [rng.randbytes(size) for _ in range(count)]
-
-
 def transmit(plan, messages, erased1=(), erased2=()):
     """Run the engine. Returns the source's frames, the relay's frames and the deliveries."""
-    source, relay = rs.codec.Source(plan), rs.codec.Relay(plan)
-    destination = rs.codec.Destination(plan)
-    first = [source.push(message) for message in messages] + source.flush()
-    second = [y for i, x in enumerate(first) for y in relay.push(None if i in erased1 else x)]
-    out = [m for i, y in enumerate(second) for m in destination.push(None if i in erased2 else y)]
-    return first, second, out
+    first = source_frames(plan, messages)
+    second = feed(rs.codec.Relay(plan), erase(first, erased1))
+    return first, second, feed(rs.codec.Destination(plan), erase(second, erased2))
 
 
 def with_layer(plan, u, i, **changes):

@@ -6,10 +6,11 @@ import re
 from dataclasses import replace
 
 import pytest
-from code_support import PAPER, payloads, transmit
+from code_support import transmit
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.cli import main
 from gnuradio.relaystream.codes.field import GF
+from rig import PAPER, payloads
 
 
 @pytest.fixture
@@ -45,7 +46,7 @@ def test_designs_figures_are_the_engines(run):
     plan = rs.Plan.load("plan.json")
     assert plan == rs.design(2, 5, 3, 4, 20)
     assert (facts["rate"], facts["optimal"]) == (str(plan.rate), plan.rate == plan.bound)
-    first, second, out = transmit(plan, payloads(60, size=333))
+    first, second, out = transmit(plan, payloads(60, (333,)))
     assert facts["frame_bytes"] == [len(first[50]), len(second[50])]
     assert {message.delay for message in out} == {facts["delay_without_loss"]}
     assert "not checked" in run("design plan.json")
@@ -103,7 +104,7 @@ def test_explains_sums_are_what_the_engine_sends(run):
     plan, slot = rs.design(2, 3, 2, 4, 10), 30
     text = run("explain 2 3 2 4 10")
     assert max(map(len, text.splitlines())) <= 200
-    first, second, _ = transmit(plan, payloads(40))
+    first, second, _ = transmit(plan, payloads(40, (300,)))
     m = [[list(s) for s in rs.codec.symbols(plan, frame)] for frame in first]
     for section, frames in zip(re.split(r"\nThe .*", text)[1:3], (first, second), strict=True):
         sums = re.findall(r"^[pq]\(i\)\[\d+\] = (.*)", section.replace("\n    ", " "), re.M)

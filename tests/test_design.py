@@ -11,21 +11,13 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
-from code_support import (
-    GOLDEN,
-    PAPER,
-    dense_erasures,
-    networks,
-    one_hop,
-    payloads,
-    read_rows,
-    transmit,
-)
+from code_support import GOLDEN, dense_erasures, networks, one_hop, read_rows, transmit
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.codes import diagonal, mixing
 from gnuradio.relaystream.codes.catalogue import Catalogue
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from rig import PAPER, payloads
 
 
 def test_a_sample_of_the_table_is_reached_and_proved(shared):
@@ -139,7 +131,7 @@ def test_max_symbols_limits_k(scheme):
 def test_message_wise_forwards_a_message_whole():
     plan = rs.design(2, 4, 1, 3, 15, "message-wise")
     (t,) = {t for t, _ in plan.delay_profile}
-    assert {message.delay for message in transmit(plan, payloads(5))[2]} == {t}
+    assert {message.delay for message in transmit(plan, payloads(5, (300,)))[2]} == {t}
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@
 import random
 
 import pytest
+from code_support import networks
 from gnuradio import relaystream as rs
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -33,12 +34,9 @@ PLANS = [
 plans = pytest.mark.parametrize("arguments", PLANS, ids=str)
 
 
-@st.composite
-def any_plan(draw):
-    b1, b2 = draw(st.integers(1, 5)), draw(st.integers(1, 5))
-    a1, a2 = draw(st.integers(1, b1)), draw(st.integers(1, b2))
-    T = draw(st.integers(b1 + b2, 16))
-    return rs.design(a1, b1, a2, b2, T, draw(st.sampled_from(["layered", "message-wise"])))
+def any_plan():
+    schemes = st.sampled_from(["layered", "message-wise"])
+    return st.builds(lambda network, scheme: rs.design(*network, scheme), networks(5, 16), schemes)
 
 
 def every_pattern(hop, start):

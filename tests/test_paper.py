@@ -7,10 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from code_support import PAPER, dense_erasures, payloads, read_rows, transmit
+from code_support import dense_erasures, read_rows, transmit
 from gnuradio import relaystream as rs
 from gnuradio.relaystream import reference
 from gnuradio.relaystream.codes import bounds, schemes, verifier
+from rig import PAPER, payloads
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -40,11 +41,11 @@ def test_the_example_figure_symbol_for_symbol(scheme):
     assert (plan.k, plan.n1, plan.n2, plan.rate) == (2, 3, 3, Fraction(2, 3))
     assert plan.delay_profile == ((4, 3), (2, 6))
     assert [(hop.a, hop.b, hop.window) for hop in plan.hops] == [(1, 2, 6), (1, 3, 7)]
-    first, second, _ = transmit(plan, payloads(25, size=40))
+    first, second, _ = transmit(plan, payloads(25, (40,)))
     source, relay = symbols(plan, first[:25]), symbols(plan, second[:25])
     m = source[:, :2]
     for i in range(10, 17):
-        assert payloads(25, size=40)[i] in m[i].tobytes()
+        assert payloads(25, (40,))[i] in m[i].tobytes()
         assert np.array_equal(source[i, 2], m[i - 4, 0] ^ m[i - 2, 1])
     for i in range(12, 21):
         assert np.array_equal(relay[i], [m[i - 4, 0], m[i - 2, 1], m[i - 8, 1] ^ m[i - 7, 0]])
@@ -62,7 +63,7 @@ def test_each_symbol_is_recovered_as_early_as_the_figure_shows(burst1, burst2):
         assert np.array_equal(so_far[i - 6, 0], m[i - 8, 1])
         assert np.array_equal(so_far[i - 3, 1], m[i - 7, 0])
 
-    plan, messages = rs.design(*PAPER), payloads(22)
+    plan, messages = rs.design(*PAPER), payloads(22, (300,))
     first, second, out = transmit(plan, messages, erased1, erased2)
     source, relay = symbols(plan, first), symbols(plan, second)
     for i in range(12, 21):
@@ -77,7 +78,7 @@ def test_the_engines_symbols_equal_the_references(network):
     assert plan.delay_profile == tuple(zip(code.t, code.tau, strict=True))
     rng, slots = random.Random(1), 50
     erased1, erased2 = (dense_erasures(hop, slots, rng) for hop in plan.hops)
-    first, second, _ = transmit(plan, payloads(slots, size=30), erased1)
+    first, second, _ = transmit(plan, payloads(slots, (30,)), erased1)
     source = symbols(plan, first[:slots])
     messages = reference.GF(source[:, : plan.k])
     assert np.array_equal(code.source(messages), source)

@@ -10,9 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from code_support import GOLDEN, PAPER
+from code_support import GOLDEN
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.codes import planfile
+from rig import PAPER
 
 TEXT = (GOLDEN / "plan-paper.json").read_text()
 ANNOTATED = TEXT.replace('"T"', '"comment": "café, 20\u00a0°C", "T"')

@@ -9,17 +9,19 @@ from itertools import combinations
 import galois
 import numpy as np
 import pytest
-from code_support import PAPER, admissible, one_hop, payloads, transmit, with_layer
+from code_support import one_hop, transmit, with_layer
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.codes import verifier
+from rig import PAPER, admissible, payloads
 
 GF = galois.GF(2**8, irreducible_poly=0x11D)
 
 
 def assert_the_engine_fails(plan, verdict):
     assert verdict.status == "broken" and not verdict
-    assert all(map(admissible, verdict.erasures, plan.hops))
-    messages = payloads(verdict.lost + 2 * plan.T, size=1200)
+    for erased, hop in zip(verdict.erasures, plan.hops, strict=True):
+        assert admissible(erased, hop.a, hop.b, hop.window)
+    messages = payloads(verdict.lost + 2 * plan.T, (1200,))
     out = transmit(plan, messages, *verdict.erasures)[2]
     assert any(m.payload is None and m.slot <= verdict.lost < m.slot + m.count for m in out)
     assert all(m.payload in (None, messages[m.slot]) for m in out if m.slot < len(messages))
@@ -88,10 +90,10 @@ def test_random_layers_get_the_engines_verdict():
         if not verdict:
             assert_the_engine_fails(plan, verdict)
             continue
-        messages = payloads(12, size=40)
+        messages = payloads(12, (40,))
         for count in range(1, len(set(slots)) + 1):
             for erased in combinations(set(slots), count):
-                if admissible(erased, hop):
+                if admissible(erased, hop.a, hop.b, hop.window):
                     assert [m.payload for m in transmit(plan, messages, erased)[2]] == messages
     assert seen["broken", True] > 15
 
