@@ -13,11 +13,15 @@ asserts:
 - ${ period >= 0 }
 
 templates:
-  imports: from gnuradio import relaystream
-  make: relaystream.counter_printer(self, period=${period})
+  imports: |-
+    from gnuradio import relaystream
+    from gnuradio.relaystream import companion as _relaystream
+  make: |-
+    relaystream.counter_printer(self, period=${period})
+    _relaystream.warn_of_controls(self, '${id}', ${dict(period=period)})
 
 documentation: |-
-  Prints the counters of every Relay Stream block in this flowgraph on the console, one line a block, under the block's ID. It needs no connections.
+  Prints the counters of every Relay Stream block in this flowgraph on the console, one line a block, under the block's ID. A block inside a hier block is printed as hier_id.block_id. It needs no connections.
 
   Period: seconds between printings. The counters are also printed when the program ends; with 0, only then.
 

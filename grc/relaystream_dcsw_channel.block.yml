@@ -5,9 +5,9 @@ flags: [python]
 
 parameters:
 -   id: plan
-    label: Plan
+    label: ${ 'Plan' if plan is not None else 'Plan (type the ID of a valid Plan block)' }
     dtype: raw
-    default: plan
+    default: variable_relaystream_plan_0
 -   id: hop
     label: Hop
     dtype: int
@@ -47,13 +47,19 @@ outputs:
 -   domain: message
     id: out
 
+# The imports mark an empty Plan field for the assert. A plan that is red already says why.
 asserts:
-- ${ hasattr(plan, 'delay_profile') }
+- ${ 'Type the ID of a Relay Stream Plan block in the Plan field' and '_no_plan' not in dir() and not isinstance(plan, (int, float, str, tuple, list, dict)) }
 - ${ hop in (1, 2) }
 - ${ 0 <= probability <= 1 }
 
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
+        % if str(plan).strip() in ('', 'None'):
+        _no_plan = True
+        % endif
     make: |-
         relaystream.dcsw_channel(
             ${plan}.hops[${hop} - 1].a,
@@ -63,6 +69,7 @@ templates:
             seed=${seed},
             mark_erasures=${mark_erasures},
             worst_case=${worst_case})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, hop=hop, seed=seed, mark_erasures=mark_erasures)})
     callbacks:
     - set_probability(${probability})
     - set_worst_case(${worst_case})
@@ -74,6 +81,8 @@ documentation: |-
     Mode: Random erases each slot that may be erased with the given probability. Worst case makes full bursts and sets of a scattered erasures, as close together as the model allows. Both can change while the flowgraph runs.
     Seed: the same seed gives the same pattern. Give each hop its own.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.
+
+    Warning: a marker is an empty PDU, which crashes the stock Async CRC32 block in Check mode, crc32_async_bb(True). Before that block, choose Silent (mark_erasures=False).
 
     in, out: PDUs, one a slot.
     burst: a number erases that many PDUs in a row, whatever the model says.

@@ -5,9 +5,9 @@ flags: [python]
 
 parameters:
 -   id: plan
-    label: Plan
+    label: ${ 'Plan' if plan is not None else 'Plan (type the ID of a valid Plan block)' }
     dtype: raw
-    default: plan
+    default: variable_relaystream_plan_0
 -   id: mtu
     label: MTU (bytes)
     dtype: int
@@ -43,14 +43,20 @@ outputs:
     id: link
     optional: true
 
+# The imports mark an empty Plan field for the assert. A plan that is red already says why.
 asserts:
-- ${ hasattr(plan, 'delay_profile') }
+- ${ 'Type the ID of a Relay Stream Plan block in the Plan field' and '_no_plan' not in dir() and not isinstance(plan, (int, float, str, tuple, list, dict)) }
 - ${ 0 <= mtu <= 65000 }
 - ${ slot_period == 0 or 1e-5 <= slot_period <= 86400 }
 - ${ 0 <= grace <= 1000 }
 
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
+        % if str(plan).strip() in ('', 'None'):
+        _no_plan = True
+        % endif
     make: |-
         relaystream.destination_decoder(
             ${plan},
@@ -58,6 +64,7 @@ templates:
             slot_period=${slot_period},
             grace=${grace},
             record=${record})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record)})
 
 documentation: |-
     Delivers each payload exact and in order, as soon as it can and within T slots. If the hops erase more than the plan allows, it reports the message as lost instead.

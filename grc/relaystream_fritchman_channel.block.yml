@@ -51,7 +51,9 @@ asserts:
 - ${ bad_states >= 1 }
 
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
     make: |-
         relaystream.fritchman_channel(
             p=${p},
@@ -60,6 +62,7 @@ templates:
             loss_good=${loss_good},
             seed=${seed},
             mark_erasures=${mark_erasures})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(seed=seed, mark_erasures=mark_erasures)})
     callbacks:
     - set_p(${p})
     - set_r(${r})
@@ -73,6 +76,8 @@ documentation: |-
     Loss When Good: the chance of an erasure in the good state.
     Seed: the same seed gives the same pattern. Give each hop its own.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.
+
+    Warning: a marker is an empty PDU, which crashes the stock Async CRC32 block in Check mode, crc32_async_bb(True). Before that block, choose Silent (mark_erasures=False).
 
     in, out: PDUs, one a slot.
     burst: a number erases that many PDUs in a row, whatever the model says.

@@ -52,7 +52,9 @@ asserts:
 - ${ 0 <= loss_bad <= 1 }
 
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
     make: |-
         relaystream.gilbert_elliott_channel(
             p=${p},
@@ -61,6 +63,7 @@ templates:
             loss_bad=${loss_bad},
             seed=${seed},
             mark_erasures=${mark_erasures})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(seed=seed, mark_erasures=mark_erasures)})
     callbacks:
     - set_p(${p})
     - set_r(${r})
@@ -74,6 +77,8 @@ documentation: |-
     Loss When Good, Loss When Bad: the chance of an erasure in each state.
     Seed: the same seed gives the same pattern. Give each hop its own.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.
+
+    Warning: a marker is an empty PDU, which crashes the stock Async CRC32 block in Check mode, crc32_async_bb(True). Before that block, choose Silent (mark_erasures=False).
 
     in, out: PDUs, one a slot.
     burst: a number erases that many PDUs in a row, whatever the model says.

@@ -35,12 +35,15 @@ asserts:
 - ${ 0 <= probability <= 1 }
 
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
     make: |-
         relaystream.independent_channel(
             probability=${probability},
             seed=${seed},
             mark_erasures=${mark_erasures})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(seed=seed, mark_erasures=mark_erasures)})
     callbacks:
     - set_probability(${probability})
 
@@ -50,6 +53,8 @@ documentation: |-
     Probability: it can change while the flowgraph runs.
     Seed: the same seed gives the same pattern. Give each hop its own.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.
+
+    Warning: a marker is an empty PDU, which crashes the stock Async CRC32 block in Check mode, crc32_async_bb(True). Before that block, choose Silent (mark_erasures=False).
 
     in, out: PDUs, one a slot.
     burst: a number erases that many PDUs in a row, whatever the model says.

@@ -22,8 +22,12 @@ asserts:
 - ${ 2 <= samples_per_symbol <= 32 }
 
 templates:
-  imports: from gnuradio import relaystream
-  make: relaystream.packet_rx(samples_per_symbol=${samples_per_symbol})
+  imports: |-
+    from gnuradio import relaystream
+    from gnuradio.relaystream import companion as _relaystream
+  make: |-
+    relaystream.packet_rx(samples_per_symbol=${samples_per_symbol})
+    _relaystream.warn_of_controls(self, '${id}', ${dict(samples_per_symbol=samples_per_symbol)})
 
 documentation: |-
   Finds the Packet Transmitter's bursts and gives each undamaged frame as a PDU. A damaged frame is dropped, so the next block sees an erasure.

@@ -58,7 +58,9 @@ asserts:
 - ${ slot_period > 0 or not fill_slots }
 
 templates:
-  imports: from gnuradio import relaystream
+  imports: |-
+    from gnuradio import relaystream
+    from gnuradio.relaystream import companion as _relaystream
   make: |-
     relaystream.packet_tx(
         samples_per_symbol=${samples_per_symbol},
@@ -68,6 +70,7 @@ templates:
         slot_period=${slot_period},
         frame_size=${frame_size},
         fill_slots=${fill_slots})
+    _relaystream.warn_of_controls(self, '${id}', ${dict(samples_per_symbol=samples_per_symbol, amplitude=amplitude, length_tag=length_tag, slot_period=slot_period, samp_rate=samp_rate, frame_size=frame_size, fill_slots=fill_slots)})
 
 documentation: |-
   Sends each PDU of 0 to 4,000 bytes as one GMSK burst with a CRC, for the Packet Receiver. There are no samples between bursts.

@@ -12,10 +12,21 @@ inputs:
 -   domain: message
     id: in
 
+# The imports mark an empty File field for the assert, which sees only values. An empty value is no
+# error, since a Parameter may get its file from the command line.
+asserts:
+- ${ 'Choose a file in the File field' and '_no_file' not in dir() }
+
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
+        % if not str(path).strip(' \'"'):
+        _no_file = True
+        % endif
     make: |-
         relaystream.pdu_file_sink(${path})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(path=path)})
 
 documentation: |-
     Writes the bytes of each PDU to a file as it arrives. The file is emptied when the flowgraph is made. A lost message leaves no mark in it.

@@ -5,7 +5,7 @@ flags: [python, throttle]
 
 parameters:
 -   id: path
-    label: File
+    label: ${ 'File (not found)' if str(path).startswith('/') and not __import__('os').path.exists(path) else 'File' }
     dtype: file_open
 -   id: payload_size
     label: Payload Size
@@ -27,18 +27,27 @@ outputs:
 -   domain: message
     id: out
 
+# The imports mark an empty File field for the assert, which sees only values. An empty value is no
+# error, since a Parameter may get its file from the command line.
 asserts:
+- ${ 'Choose a file in the File field' and '_no_file' not in dir() }
 - ${ 1 <= payload_size <= 65000 }
 - ${ interval >= 0 }
 
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
+        % if not str(path).strip(' \'"'):
+        _no_file = True
+        % endif
     make: |-
         relaystream.pdu_file_source(
             ${path},
             payload_size=${payload_size},
             interval=${interval},
             repeat=${repeat})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(path=path, payload_size=payload_size, interval=interval, repeat=repeat)})
 
 documentation: |-
     Cuts a file of any length into PDUs, the last of which may be short. At the end of the file it tells the next blocks that the input has ended, so a flowgraph set to Run to Completion stops.

@@ -5,9 +5,9 @@ flags: [python]
 
 parameters:
 -   id: plan
-    label: Plan
+    label: ${ 'Plan' if plan is not None else 'Plan (type the ID of a valid Plan block)' }
     dtype: raw
-    default: plan
+    default: variable_relaystream_plan_0
 -   id: mtu
     label: MTU (bytes)
     dtype: int
@@ -39,15 +39,21 @@ outputs:
     id: dropped
     optional: true
 
+# The imports mark an empty Plan field for the assert. A plan that is red already says why.
 asserts:
-- ${ hasattr(plan, 'delay_profile') }
+- ${ 'Type the ID of a Relay Stream Plan block in the Plan field' and '_no_plan' not in dir() and not isinstance(plan, (int, float, str, tuple, list, dict)) }
 - ${ 0 <= mtu <= 65000 }
 - ${ slot_period == 0 or 1e-5 <= slot_period <= 86400 }
 - ${ flush_after >= 0 }
 - ${ queue_limit >= 1 }
 
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
+        % if str(plan).strip() in ('', 'None'):
+        _no_plan = True
+        % endif
     make: |-
         relaystream.source_encoder(
             ${plan},
@@ -55,6 +61,7 @@ templates:
             slot_period=${slot_period},
             flush_after=${flush_after},
             queue_limit=${queue_limit})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, flush_after=flush_after, queue_limit=queue_limit)})
 
 documentation: |-
     Turns each payload into one frame for hop 1: the payload's symbols, and parities of earlier payloads. After the last payload it sends T + b1 + b2 idle frames, and then falls silent.

@@ -5,9 +5,9 @@ flags: [python]
 
 parameters:
 -   id: plan
-    label: Plan
+    label: ${ 'Plan' if plan is not None else 'Plan (type the ID of a valid Plan block)' }
     dtype: raw
-    default: plan
+    default: variable_relaystream_plan_0
 -   id: slots
     label: Slots Shown
     dtype: int
@@ -38,17 +38,25 @@ inputs:
     id: lost
     optional: true
 
+# The imports mark an empty Plan field for the assert. A plan that is red already says why.
 asserts:
+- ${ 'Type the ID of a Relay Stream Plan block in the Plan field' and '_no_plan' not in dir() }
 - ${ 10 <= slots <= 2000 }
 - ${ 0.001 <= update_period <= 60 }
 
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
+        % if str(plan).strip() in ('', 'None'):
+        _no_plan = True
+        % endif
     make: |-
         <% win = 'self._%s_win' % id %>\
         relaystream.timeline_sink(${plan}, slots=${slots}, title=${title}, update_period=${update_period})
         ${win} = self.${id}.widget()
         ${gui_hint() % win}
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, slots=slots, title=title, update_period=update_period)})
 
 documentation: |-
     Shows the code at work: a scrolling timeline of both hops' erasures and of each message's fate (clean, recovered or lost), a histogram of the delays against the deadline T, and the counters.

@@ -49,15 +49,25 @@ parameters:
     default: 0
     hide: ${ 'part' if origin == 'design' else 'all' }
 -   id: path
-    label: File
+    label: ${ 'File (not found)' if str(path).startswith('/') and not __import__('os').path.exists(path) else 'File' }
     dtype: file_open
     default: ''
     hide: ${ 'none' if origin == 'file' else 'all' }
 
 value: ${ relaystream.Plan.load(path) if origin == 'file' else relaystream.design(a1, b1, a2, b2, T, scheme=scheme, max_symbols=max_symbols or None) }
 
+# The imports mark an empty File field for the assert, which sees only values. An empty value is no
+# error, since a Parameter may get its file from the command line.
+asserts:
+- ${ 'Choose a file in the File field' and '_no_file' not in dir() }
+
 templates:
-    imports: from gnuradio import relaystream
+    imports: |-
+        from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
+        % if origin == 'file' and not str(path).strip(' \'"'):
+        _no_file = True
+        % endif
     # Positional, since GRC would take a keyword such as T for a variable that this one needs.
     var_make: |-
         % if origin == 'file':
@@ -65,9 +75,11 @@ templates:
         % else:
         self.${id} = ${id} = relaystream.design(${a1}, ${b1}, ${a2}, ${b2}, ${T}, ${scheme}, ${max_symbols} or None)
         % endif
+    make: |-
+        _relaystream.warn_of_controls(self, '${id}', ${dict(path=path) if origin == 'file' else dict(a1=a1, b1=b1, a2=a2, b2=b2, T=T, scheme=scheme, max_symbols=max_symbols)})
 
 documentation: |-
-    Holds the code. Put this block's id in the Plan field of the source, the relay, the destination and any DCSW channel. If no code exists, the block turns red and its error says why.
+    Holds the code. Put this block's id in the Plan field of the source, the relay, the destination and any DCSW channel. A new node already names the first new Plan block. The plan is fixed when the flowgraph starts, so a slider cannot change it. If no code exists, the block turns red and its error says why.
 
     a1, b1: in any window, hop 1 erases at most a1 frames, or a burst of up to b1. 0 < a1 <= b1.
     a2, b2: the same for hop 2.
