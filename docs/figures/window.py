@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Run the erasure lab offscreen and take its picture: ./run python docs/figures/window.py"""
+"""Take the erasure lab's picture as it opens on a laptop: ./run python docs/figures/window.py"""
 
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 MESSAGES = 2000
+SCREEN = "-screen 0 1366x768x24 -dpi 96"
 
 
 def has_shown_all(top: Any) -> bool:
@@ -19,7 +21,6 @@ def has_shown_all(top: Any) -> bool:
 
 
 def draw(picture: Path) -> None:
-    os.environ["QT_QPA_PLATFORM"] = "offscreen"
     from gnuradio import relaystream as rs
     from gnuradio.relaystream import flowgraphs
     from PyQt5.QtWidgets import QApplication
@@ -39,7 +40,6 @@ def draw(picture: Path) -> None:
             application.processEvents()
         top.stop()
         top.wait()
-    top.resize(1100, 620)
     top.show()
     top.timeline.widget().refresh()
     application.processEvents()
@@ -47,5 +47,15 @@ def draw(picture: Path) -> None:
         sys.exit(f"cannot write {picture}")
 
 
+def main() -> int:
+    if os.environ.get("ON_VIRTUAL_SCREEN"):
+        draw(Path(sys.argv[1]) if sys.argv[1:] else ROOT / "docs/img/window.png")
+        return 0
+    with tempfile.TemporaryDirectory() as settings:  # so that no saved window size is restored
+        changes = {"ON_VIRTUAL_SCREEN": "1", "QT_QPA_PLATFORM": "xcb", "XDG_CONFIG_HOME": settings}
+        command = ["xvfb-run", "--auto-servernum", "-s", SCREEN, sys.executable, *sys.argv]
+        return subprocess.call(command, env=os.environ | changes)
+
+
 if __name__ == "__main__":
-    draw(Path(sys.argv[1]) if sys.argv[1:] else ROOT / "docs/img/window.png")
+    sys.exit(main())

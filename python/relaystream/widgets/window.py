@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The timeline window. Only its timer reads the history, so Qt is never touched by GNU Radio."""
 
-from PyQt5.QtCore import QPointF, QRectF, Qt, QTimer
-from PyQt5.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen
-from PyQt5.QtWidgets import QGridLayout, QLabel, QPushButton, QSizePolicy, QWidget
+from PyQt5.QtCore import QPointF, QRectF, QSize, Qt, QTimer
+from PyQt5.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen, QShowEvent
+from PyQt5.QtWidgets import QGridLayout, QLabel, QPushButton, QScrollArea, QSizePolicy, QWidget
 
 from .history import CLEAN, HOP1, HOP2, LOST, MESSAGES, RECOVERED, UNKNOWN, History, Snapshot
 
@@ -24,6 +24,7 @@ class TimelineWindow(QWidget):
     def __init__(self, history: History, title: str, update_period: float) -> None:
         super().__init__()
         self._history = history
+        self._opened = False
         self.timeline = _Timeline(history.snapshot(), lines=10)
         self.histogram = _Histogram(history.snapshot(), lines=9)
         self.counters = QLabel()
@@ -60,6 +61,12 @@ class TimelineWindow(QWidget):
             chart.update()
         self.counters.setText(_counter_table(snapshot, self._history.T))
 
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        if not self._opened:
+            self._opened = True
+            _bring_into_view(self)
+
     def _tick(self) -> None:
         if not self.pause.isChecked():
             self.refresh()
@@ -67,6 +74,34 @@ class TimelineWindow(QWidget):
     def _reset(self) -> None:
         self._history.reset()
         self.refresh()
+
+
+def _bring_into_view(widget: QWidget) -> None:
+    """Enlarge the window around a widget until nothing needs scrolling, or the screen is full.
+
+    GRC puts all widgets in a scroll area, which opens small whatever it holds. A window that is
+    large enough already keeps its size.
+    """
+    window, area = widget.window(), widget.parentWidget()
+    while area is not None and not isinstance(area, QScrollArea):
+        area = area.parentWidget()
+    if area is None:
+        return
+    content = area.widget()
+    border = window.size() - area.maximumViewportSize()
+    least = content.minimumSizeHint() + border
+    if window.size().expandedTo(least) == window.size():
+        return
+    # The title bar's height is not known before the window is on the screen.
+    screen, line = window.screen().availableGeometry(), widget.fontMetrics().height()
+    room = screen.size() - QSize(line, 2 * line)
+    size = (content.sizeHint() + border).expandedTo(least).expandedTo(window.size()).boundedTo(room)
+    window.resize(size)
+    if window.testAttribute(Qt.WidgetAttribute.WA_Moved):  # to where it was last closed
+        window.move(
+            max(screen.x(), min(window.x(), screen.x() + room.width() - size.width())),
+            max(screen.y(), min(window.y(), screen.y() + room.height() - size.height())),
+        )
 
 
 class _Chart(QWidget):
@@ -78,6 +113,9 @@ class _Chart(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         line = self.fontMetrics().height()
         self.setMinimumSize(22 * line, lines * line)
+
+    def sizeHint(self) -> QSize:
+        return QSize(32 * self.fontMetrics().height(), self.minimumHeight())
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with QPainter(self) as painter:
