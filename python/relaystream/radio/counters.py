@@ -6,14 +6,22 @@ import math
 import sys
 import threading
 import time
+from collections.abc import Iterator
+from typing import Any
+
+from gnuradio import gr
 
 
 class counter_printer:
     """Prints the counters of a flowgraph's blocks every `period` seconds, and at exit.
 
     The blocks are those attributes of `flowgraph` that have a `counters()` method, which is how
-    GRC keeps them. With a period of 0 it prints only at exit. It has no ports, so it does not keep
-    a finite flowgraph from ending.
+    GRC keeps them. Those inside a hier block are printed as `hier.block`. The printer has no ports,
+    so it does not keep a finite flowgraph from ending.
+
+    Args:
+        flowgraph: the top block or hier block whose blocks are printed.
+        period: seconds between printings. With 0 it prints only at exit.
     """
 
     def __init__(self, flowgraph: object, period: float = 5.0) -> None:
@@ -39,8 +47,23 @@ class counter_printer:
 
     def _print(self) -> None:
         elapsed = time.monotonic() - self._started
-        for name, block in sorted(vars(self._flowgraph).items()):
-            if callable(getattr(block, "counters", None)):
-                values = " ".join(f"{key}={value}" for key, value in block.counters().items())
-                sys.stdout.write(f"[{elapsed:7.1f} s] {name}: {values}\n")
+        for name, block in _counting_blocks(self._flowgraph):
+            values = " ".join(f"{key}={value}" for key, value in block.counters().items())
+            sys.stdout.write(f"[{elapsed:7.1f} s] {name}: {values}\n")
         sys.stdout.flush()
+
+
+def _counting_blocks(owner: object, outer: tuple[object, ...] = ()) -> Iterator[tuple[str, Any]]:
+    """Each block with counters, by its dotted name.
+
+    A hier block with counters of its own, such as the modem, speaks for its parts.
+    """
+    path = (*outer, owner)
+    for name, block in sorted(vars(owner).items()):
+        if any(block is enclosing for enclosing in path):
+            continue
+        if callable(getattr(block, "counters", None)):
+            yield name, block
+        elif isinstance(block, gr.hier_block2):
+            for inner_name, inner in _counting_blocks(block, path):
+                yield f"{name}.{inner_name}", inner
