@@ -44,6 +44,31 @@ def test_a_broken_guarantee_fails_the_demo(fault, monkeypatch, capsys):
     assert "BROKEN" in capsys.readouterr().out
 
 
+def test_a_second_code_runs_unless_one_is_chosen(monkeypatch, tmp_path, capsys):
+    outcomes, send_file = [], loopback.send_file
+
+    def watched(*args, **kwargs):
+        outcomes.append(send_file(*args, **kwargs))
+        return outcomes[-1]
+
+    monkeypatch.setattr(loopback, "send_file", watched)
+    (tmp_path / "empty").touch()
+    demo = ["demo", str(tmp_path / "empty")]
+    assert main(demo) == 0
+    assert "(2, 5, 3, 4, 20)" in capsys.readouterr().out
+    first, second = outcomes
+    assert min(hop.a for hop in second.plan.hops) >= 2
+    assert second.admissible and second.recovered and all(hop.any() for hop in second.erased)
+
+    assert main([*demo, "-T", "8"]) == 0
+    assert len(outcomes) == 3 and "Also" not in capsys.readouterr().out
+
+    results = iter([first, dataclasses.replace(second, delays={})])
+    monkeypatch.setattr(loopback, "send_file", lambda *_, **__: next(results))
+    assert main(demo) == 1
+    assert "BROKEN" in capsys.readouterr().out
+
+
 def test_the_check_of_the_model_agrees_with_the_definition():
     hop, rng = rs.design(2, 3, 1, 2, 9).hops[0], np.random.default_rng(0)
     patterns = rng.random((500, 20)) < 0.2

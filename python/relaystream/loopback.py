@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sends a file through examples/loopback.grc, and checks what comes out."""
 
+import functools
 import shutil
 import tempfile
 from dataclasses import dataclass
@@ -96,6 +97,12 @@ def _is_exact(sent: Path, received: Path, slots: list[int], payload_size: int) -
         return not copy.read(1) and slots == sorted(set(slots))
 
 
+@functools.cache
+def _flowgraph() -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        return load(compile_grc(EXAMPLES / "loopback.grc", folder))
+
+
 def send_file(
     path: Path,
     traces: tuple[Pattern | None, Pattern | None] = (None, None),
@@ -108,8 +115,7 @@ def send_file(
         # A copy can be read twice and stays the same, which a pipe or a growing log does not.
         with path.open("rb") as original, sent.open("wb") as copy:
             shutil.copyfileobj(original, copy)
-        flowgraph = load(compile_grc(EXAMPLES / "loopback.grc", folder))
-        top = flowgraph(in_file=str(sent), out_file=str(received), **parameters)
+        top = _flowgraph()(in_file=str(sent), out_file=str(received), **parameters)
         for hop, trace in enumerate(traces, 1):
             if trace is not None:
                 setattr(top, f"hop{hop}", _replace_channel(top, hop, trace))

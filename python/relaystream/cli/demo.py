@@ -3,11 +3,16 @@
 
 It compiles examples/loopback.grc with grcc and runs it. The exit status is 1 if a guarantee is
 broken: a wrong or late message, or a lost one while both hops keep to their model.
+
+Unless you choose a code, it then checks a second one, which repairs several scattered erasures in a
+window and so needs all of the field's arithmetic.
 """
 
 import argparse
+import random
+import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._engine import native
 from . import _trace_options
@@ -16,6 +21,9 @@ if TYPE_CHECKING:
     from ..loopback import Outcome
 
 TIMELINE_SLOTS = 64
+DEFAULT_CODE: dict[str, Any] = {"a1": 1, "b1": 2, "a2": 1, "b2": 3, "T": 8, "scheme": "layered"}
+SECOND_CODE: dict[str, Any] = {"a1": 2, "b1": 5, "a2": 3, "b2": 4, "deadline": 20}
+SECOND_MESSAGES, SECOND_PAYLOAD_SIZE = 200, 1200
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,9 +34,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             f"--{hop}", metavar="TRACE", help="erase as this trace does, not as DCSW"
         )
-    for name, default in (("--a1", 1), ("--b1", 2), ("--a2", 1), ("--b2", 3), ("-T", 8)):
-        parser.add_argument(name, type=int, default=default, help="default: %(default)s")
-    parser.add_argument("--scheme", default="layered", help="default: %(default)s")
+    for name, default in DEFAULT_CODE.items():
+        flag = "-T" if name == "T" else f"--{name}"
+        parser.add_argument(flag, type=type(default), help=f"default: {default}")
     parser.add_argument("--payload-size", type=int, default=200, help="default: %(default)s bytes")
     parser.add_argument("--seed", type=int, default=1, help="of the DCSW channels")
     parser.add_argument("--output", type=Path, help="keep what arrives in this file")
@@ -86,12 +94,34 @@ def _print_report(outcome: "Outcome", name: str) -> None:
         print("THE GUARANTEE IS BROKEN")
 
 
+def _check_second_code(seed: int) -> bool:
+    """Send data of its own through DCSW hops, so that the check does not depend on the input."""
+    from ..loopback import send_file
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "data")
+        path.write_bytes(random.Random(seed).randbytes(SECOND_MESSAGES * SECOND_PAYLOAD_SIZE))
+        outcome = send_file(path, payload_size=SECOND_PAYLOAD_SIZE, seed=seed, **SECOND_CODE)
+    counts = " and ".join(f"{int(hop.sum()):,}" for hop in outcome.erased)
+    print(f"\nAlso:    {tuple(SECOND_CODE.values())}, with {counts} frames erased")
+    print(
+        f"         {outcome.lost} of {outcome.messages} messages lost, "
+        f"{len(outcome.recovered)} recovered, {'all exact' if outcome.exact else 'some WRONG'}, "
+        f"worst delay {outcome.worst_delay} slots"
+    )
+    if not outcome.guarantee_holds:
+        print("THE GUARANTEE IS BROKEN")
+    return outcome.guarantee_holds
+
+
 def run(args: argparse.Namespace) -> int:
     from ..codes import design
     from ..loopback import send_file
 
-    code = {name: getattr(args, name) for name in ("a1", "b1", "a2", "b2", "scheme")}
-    design(T=args.T, **code)  # so that bad parameters are refused before grcc runs
+    chosen = {name: value for name in DEFAULT_CODE if (value := getattr(args, name)) is not None}
+    code = DEFAULT_CODE | chosen
+    design(**code)  # so that bad parameters are refused before grcc runs
+    deadline = code.pop("T")
     first, second = (
         _trace_options.load(name, args, hop) if name else None
         for hop, name in ((1, args.hop1), (2, args.hop2))
@@ -101,10 +131,11 @@ def run(args: argparse.Namespace) -> int:
         path,
         traces=(first, second),
         output=args.output,
-        deadline=args.T,
+        deadline=deadline,
         payload_size=args.payload_size,
         seed=args.seed,
         **code,
     )
     _print_report(outcome, path.name)
-    return 0 if outcome.guarantee_holds else 1
+    second_holds = bool(chosen) or _check_second_code(args.seed)
+    return 0 if outcome.guarantee_holds and second_holds else 1
