@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Compiles the examples and runs them as users do: each as a process of its own."""
 
+import atexit
 import contextlib
 import re
 import socket
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import yaml
 
@@ -34,12 +36,34 @@ def write_grc(flowgraph, directory):
     return path
 
 
+def automatic_ports():
+    """The ports that the kernel hands to sockets that ask for none."""
+    low, high = map(int, Path("/proc/sys/net/ipv4/ip_local_port_range").read_text().split())
+    return range(low, high + 1)
+
+
 def free_ports(count, kind=socket.SOCK_DGRAM):
-    with contextlib.ExitStack() as stack:
-        sockets = [stack.enter_context(socket.socket(type=kind)) for _ in range(count)]
-        for each in sockets:
-            each.bind(("127.0.0.1", 0))
-        return [each.getsockname()[1] for each in sockets]
+    """Ports that stay free for this process's nodes, even while a node restarts.
+
+    The kernel never hands them out by itself. Other test processes keep off them because this one
+    holds the same number in the other protocol as a lock: UDP takes even numbers, and TCP odd ones.
+    """
+    udp = kind == socket.SOCK_DGRAM
+    automatic, ports = automatic_ports(), []
+    for port in sorted(range(20000 + (not udp), 65536, 2), key=lambda port: port in automatic):
+        with contextlib.ExitStack() as stack, socket.socket(type=kind) as probe:
+            lock = socket.socket(type=socket.SOCK_STREAM if udp else socket.SOCK_DGRAM)
+            stack.enter_context(lock)
+            try:
+                lock.bind(("127.0.0.1", port))
+                probe.bind(("127.0.0.1", port))
+            except OSError:
+                continue
+            atexit.register(stack.pop_all().close)
+        ports.append(port)
+        if len(ports) == count:
+            return ports
+    raise OSError(f"there are not {count} free ports")
 
 
 class Node:
@@ -87,7 +111,7 @@ class Node:
         self._reader.join()
         return {
             block: {name: int(count) for name, count in re.findall(r"(\w+)=(\d+)", values)}
-            for block, values in re.findall(r" s\] (\w+): (.*)", self.output)
+            for block, values in re.findall(r" s\] ([\w.]+): (.*)", self.output)
         }
 
     def stop(self):

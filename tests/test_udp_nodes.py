@@ -10,7 +10,7 @@ import threading
 import numpy as np
 import pmt
 import pytest
-from example_support import GRACE, PATIENCE, Node, free_ports, grcc
+from example_support import GRACE, PATIENCE, Node, automatic_ports, free_ports, grcc
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.resources import EXAMPLES
 from modem_support import pdu
@@ -58,6 +58,16 @@ class Network(contextlib.ExitStack):
 def network(scripts):
     with Network(scripts) as network:
         yield network
+
+
+@pytest.mark.parametrize("kind", [socket.SOCK_DGRAM, socket.SOCK_STREAM])
+def test_nothing_else_is_given_a_nodes_port(kind):
+    ports = free_ports(3, kind) + free_ports(3, kind)
+    assert len(set(ports)) == 6
+    assert 20000 in automatic_ports() or not any(port in automatic_ports() for port in ports)
+    for port in ports:
+        with socket.socket(type=kind) as node:
+            node.bind(("127.0.0.1", port))
 
 
 def test_datagrams_of_every_size_cross_two_lossy_hops(network):
