@@ -65,8 +65,8 @@ class History:
         with self._lock:
             first = max(max(self._ends) - self.slots, 0)
             rows = np.roll(self._rows, -(first % self.slots), axis=1)
-            for row, end in zip(rows, self._ends, strict=False):
-                row[max(end - first, 0) :] = UNKNOWN
+            for row, end in enumerate(self._ends):
+                rows[row, max(end - first, 0) :] = UNKNOWN
             totals = [list(row) for row in self._totals]
             return Snapshot(first, rows, totals, self._delays.copy(), self._worst_delay)
 
