@@ -2,7 +2,7 @@
 """Streaming codes for a source, a relay and a destination, as GNU Radio blocks."""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ._engine import native  # first, since it explains a broken install
 
@@ -23,7 +23,15 @@ erasure_channel = native.erasure_channel
 pdu_file_source = native.pdu_file_source
 pdu_file_sink = native.pdu_file_sink
 
-# Imported on first use, so that a flowgraph does not pay for Qt, SciPy or galois.
+if TYPE_CHECKING:
+    from .codes import Hop, Layer, Plan, bound, capacity, design
+    from .codes.verifier import verify
+    from .radio import counter_printer, packet_rx, packet_tx, udp_pdu_sink
+    from .simulation import fit, simulate
+    from .traces import read_trace
+    from .widgets import timeline_sink
+
+# Imported on first use, so that a flowgraph does not pay for what it does not use.
 _LAZY = {
     "Hop": ".codes",
     "Layer": ".codes",
@@ -43,27 +51,42 @@ _LAZY = {
 }
 
 __all__ = [
+    "Hop",
+    "Layer",
+    "Plan",
+    "bound",
+    "capacity",
     "channels",
     "codec",
+    "counter_printer",
     "dcsw_channel",
+    "design",
     "destination_decoder",
     "erasure_channel",
+    "fit",
     "fritchman_channel",
     "gilbert_elliott_channel",
     "independent_channel",
+    "packet_rx",
+    "packet_tx",
     "pdu_file_sink",
     "pdu_file_source",
+    "read_trace",
     "relay_recoder",
+    "simulate",
     "source_encoder",
+    "timeline_sink",
     "trace_channel",
-    *_LAZY,
+    "udp_pdu_sink",
+    "verify",
 ]
 
+if not TYPE_CHECKING:  # or a type checker would accept every misspelt name
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_LAZY[name], __name__), name)
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(_LAZY[name], __name__), name)
 
 
 def __dir__() -> list[str]:

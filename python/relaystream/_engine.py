@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Loads the compiled module, or says what to do about it."""
 
+import ast
 import importlib
 import sys
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+__all__ = ["native"]
 
 _NAME = "relaystream_python"
 
@@ -31,19 +35,56 @@ def _advice(error: ImportError) -> str:
     return "it has not been built. In a checkout, start Python with ./run python"
 
 
-def _load() -> Any:
-    try:
-        importlib.import_module("gnuradio.gr")
-    except ImportError as error:
-        raise ImportError(
-            f"gr-relaystream needs GNU Radio 3.10, which {sys.executable} cannot import ({error}). "
+def _gnuradio_advice(error: Exception) -> str:
+    absent = isinstance(error, ModuleNotFoundError) and (error.name or "").startswith("gnuradio")
+    if absent:
+        return (
             "Use the Python that has GNU Radio, usually /usr/bin/python3; make a virtual "
             "environment from it with: /usr/bin/python3 -m venv --system-site-packages FOLDER"
+        )
+    # With the wrong NumPy, GNU Radio says only "initialization failed".
+    found = (Path(folder, "numpy").resolve() for folder in sys.path)
+    numpys = list(dict.fromkeys(each for each in found if (each / "__init__.py").is_file()))
+    if len(numpys) < 2:
+        return (
+            "GNU Radio needs the Python and the NumPy that it was built with. Use that Python, "
+            "usually /usr/bin/python3, and install both again: apt-get install --reinstall "
+            "gnuradio python3-numpy"
+        )
+    # pip in a virtual environment removes nothing outside it.
+    inside = numpys[0].is_relative_to(Path(sys.prefix).resolve())
+    python = sys.executable if inside else Path(sys.executable).resolve()
+    return (
+        f"The NumPy in {numpys[0].parent} hides the one in {numpys[-1].parent}, and GNU Radio "
+        f"needs the NumPy that it was built with. Remove the first: {python} -m pip uninstall numpy"
+    )
+
+
+def _document(module: ModuleType) -> None:
+    """Give the compiled classes the docstrings in the stub, which editors read too."""
+    stub = Path(__file__).with_name(f"{_NAME}.pyi").read_text(encoding="utf-8")
+    for node in ast.parse(stub).body:
+        if isinstance(node, ast.ClassDef) and hasattr(module, node.name):
+            getattr(module, node.name).__doc__ = ast.get_docstring(node)
+
+
+def _load() -> ModuleType:
+    try:
+        importlib.import_module("gnuradio.gr")
+    except (ImportError, AttributeError) as error:
+        raise ImportError(
+            f"gr-relaystream needs GNU Radio 3.10, which {sys.executable} cannot import ({error}). "
+            + _gnuradio_advice(error)
         ) from error
     try:
-        return importlib.import_module(f".{_NAME}", __package__)
+        module = importlib.import_module(f".{_NAME}", __package__)
     except ImportError as error:
         raise ImportError(f"gr-relaystream cannot load: {_advice(error)}. ({error})") from error
+    _document(module)
+    return module
 
 
-native = _load()
+if TYPE_CHECKING:
+    from . import relaystream_python as native
+else:
+    native = _load()

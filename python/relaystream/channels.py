@@ -6,14 +6,13 @@ Each has ``pattern(slots)``, which returns its next slots as an array in which 1
 
 import operator
 import os
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._engine import native
 
-ErasureModel: Any = native.ErasureModel
+ErasureModel = native.ErasureModel
 
 
 def _seed(seed: int) -> int:
@@ -23,8 +22,14 @@ def _seed(seed: int) -> int:
 class Dcsw(ErasureModel):
     """In every window, at most ``a`` erasures, or all within ``b`` slots in a row.
 
-    Each slot that may be erased is, with this probability. With ``worst_case``, full bursts and
-    sets of ``a`` scattered erasures follow each other as closely as the model allows.
+    Args:
+        a: the most erasures in a window, if they are scattered.
+        b: the longest burst.
+        window: the slots in a window; a plan's is `plan.hops[u].window`.
+        probability: of erasing a slot that the model allows to be erased.
+        seed: the same seed gives the same pattern on every machine.
+        worst_case: pack full bursts and sets of `a` scattered erasures as closely as the model
+            allows.
     """
 
     def __init__(
@@ -40,14 +45,27 @@ class Dcsw(ErasureModel):
 
 
 class Independent(ErasureModel):
-    """Erases each slot with the same probability."""
+    """Erases each slot with the same probability.
+
+    Args:
+        probability: of an erasure, from 0 to 1.
+        seed: the same seed gives the same pattern on every machine.
+    """
 
     def __init__(self, probability: float, seed: int = 0) -> None:
         super().__init__(native.make_independent(probability, _seed(seed)))
 
 
 class GilbertElliott(ErasureModel):
-    """A good state, left with probability ``p``, and a bad one, left with probability ``r``."""
+    """A good state, left with probability ``p``, and a bad one, left with probability ``r``.
+
+    Args:
+        p: the probability, in each slot, of leaving the good state.
+        r: the probability, in each slot, of leaving the bad state.
+        loss_good: the probability of an erasure in the good state.
+        loss_bad: the probability of an erasure in the bad state.
+        seed: the same seed gives the same pattern on every machine.
+    """
 
     def __init__(
         self, p: float, r: float, loss_good: float = 0.0, loss_bad: float = 1.0, seed: int = 0
@@ -59,6 +77,13 @@ class Fritchman(ErasureModel):
     """A good state, left with probability ``p``, then a chain of states that always erase.
 
     Each of those is left with probability ``r``, so a burst lasts ``bad_states / r`` on average.
+
+    Args:
+        p: the probability, in each slot, of leaving the good state.
+        r: the probability, in each slot, of leaving a bad state for the next.
+        bad_states: the length of the chain of bad states, which always erase.
+        loss_good: the probability of an erasure in the good state.
+        seed: the same seed gives the same pattern on every machine.
     """
 
     def __init__(
@@ -68,7 +93,11 @@ class Fritchman(ErasureModel):
 
 
 class Trace(ErasureModel):
-    """Repeats a sequence of 0 and 1 (erased), or the trace in a file."""
+    """Repeats a sequence of 0 and 1 (erased), or the trace in a file.
+
+    Args:
+        pattern: a sequence of 0 and 1 (erased), or the path of a trace file.
+    """
 
     def __init__(self, pattern: ArrayLike | os.PathLike[str]) -> None:
         if isinstance(pattern, str | os.PathLike):

@@ -12,6 +12,17 @@
 
 from ._engine import native
 
+__all__ = [
+    "Delivery",
+    "Destination",
+    "PacedSource",
+    "Relay",
+    "Simulator",
+    "Source",
+    "frame_size",
+    "symbols",
+]
+
 Source = native.Source
 PacedSource = native.PacedSource
 Relay = native.Relay

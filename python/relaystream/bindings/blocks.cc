@@ -9,30 +9,23 @@ using namespace pybind11::literals;
 
 namespace {
 
-std::string path_from(py::handle path)
-{
-    return path.is_none()
-               ? ""
-               : py::module_::import("os").attr("fsencode")(path).cast<std::string>();
-}
-
 template <typename Block>
-auto bind_block(py::module_& module, const char* name, const char* doc)
+auto bind_block(py::module_& module, const char* name)
 {
-    return py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>(
-               module, name, doc)
+    return py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>(module,
+                                                                                 name)
         .def("counters", &Block::counters, py::call_guard<py::gil_scoped_release>(),
              "The block's counters. They can be read while it runs.");
 }
 
 template <typename Block>
-void bind_receiver(py::module_& module, const char* name, const char* doc)
+void bind_receiver(py::module_& module, const char* name)
 {
-    const auto make = [](py::handle code, int mtu, double slot_period, double grace,
-                         py::handle record) {
-        return Block::make(plan_from(code), mtu, slot_period, grace, path_from(record));
+    const auto make = [](const plan& code, int mtu, double slot_period, double grace,
+                         const path_argument& record) {
+        return Block::make(code, mtu, slot_period, grace, record.name);
     };
-    bind_block<Block>(module, name, doc)
+    bind_block<Block>(module, name)
         .def(py::init(make), "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0,
              "grace"_a = 1.0, "record"_a = "");
 }
@@ -41,41 +34,30 @@ void bind_receiver(py::module_& module, const char* name, const char* doc)
 
 void bind_blocks(py::module_& module)
 {
-    const auto make_source = [](py::handle code, int mtu, double slot_period,
-                                double flush_after, int queue_limit) {
-        return source_encoder::make(plan_from(code), mtu, slot_period, flush_after,
-                                    queue_limit);
-    };
-    bind_block<source_encoder>(module, "source_encoder",
-                               "Turns each payload into a frame for hop 1.")
-        .def(py::init(make_source), "plan"_a, "mtu"_a = default_mtu,
+    bind_block<source_encoder>(module, "source_encoder")
+        .def(py::init(&source_encoder::make), "plan"_a, "mtu"_a = default_mtu,
              "slot_period"_a = 0.0, "flush_after"_a = 0.1, "queue_limit"_a = 1024);
-    bind_receiver<relay_recoder>(
-        module, "relay_recoder",
-        "Decodes hop 1 symbol by symbol, and encodes for hop 2.");
-    bind_receiver<destination_decoder>(
-        module, "destination_decoder",
-        "Delivers each payload in order, or reports it lost, within T slots.");
+    bind_receiver<relay_recoder>(module, "relay_recoder");
+    bind_receiver<destination_decoder>(module, "destination_decoder");
 
-    bind_block<erasure_channel>(module, "erasure_channel",
-                                "Erases the PDUs that an erasure model picks.")
+    bind_block<erasure_channel>(module, "erasure_channel")
         .def(py::init(&erasure_channel::make), "model"_a, "mark_erasures"_a = true,
              "name"_a = "erasure_channel")
-        .def("set_parameter", &erasure_channel::set_parameter, "name"_a, "value"_a)
+        .def("set_parameter", &erasure_channel::set_parameter, "name"_a, "value"_a,
+             "Give the model's parameter `name` a new `value`, also while it runs.")
         .def("inject_burst", &erasure_channel::inject_burst, "length"_a,
-             "Erase the next PDUs, whatever the model says.");
+             "Erase the next `length` PDUs, whatever the model says.");
 
-    const auto make_file_source = [](py::handle path, int payload_size, double interval,
-                                     bool repeat) {
-        return pdu_file_source::make(path_from(path), payload_size, interval, repeat);
+    const auto make_file_source = [](const path_argument& path, int payload_size,
+                                     double interval, bool repeat) {
+        return pdu_file_source::make(path.name, payload_size, interval, repeat);
     };
-    bind_block<pdu_file_source>(module, "pdu_file_source",
-                                "Cuts a file into PDUs, and then ends the flowgraph.")
+    bind_block<pdu_file_source>(module, "pdu_file_source")
         .def(py::init(make_file_source), "path"_a, "payload_size"_a = 1000,
              "interval"_a = 0.0, "repeat"_a = false);
-    bind_block<pdu_file_sink>(module, "pdu_file_sink",
-                              "Writes the bytes of each PDU to a file.")
-        .def(py::init(
-                 [](py::handle path) { return pdu_file_sink::make(path_from(path)); }),
+    bind_block<pdu_file_sink>(module, "pdu_file_sink")
+        .def(py::init([](const path_argument& path) {
+                 return pdu_file_sink::make(path.name);
+             }),
              "path"_a);
 }

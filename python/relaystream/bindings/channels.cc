@@ -33,27 +33,26 @@ byte_array pattern(erasure_model& model, int64_t slots)
 
 void bind_channels(py::module_& module)
 {
-    py::class_<erasure_model>(module, "ErasureModel",
-                              "Decides which slots a link erases.")
-        .def(py::init([](const erasure_model& other) { return other.clone(); }))
+    py::class_<erasure_model>(module, "ErasureModel")
+        .def(py::init([](const erasure_model& other) { return other.clone(); }),
+             "model"_a)
         .def("pattern", pattern, "slots"_a,
-             "The next slots, as an array in which 1 is an erasure.");
-    module.def("make_dcsw", make_dcsw);
-    module.def("make_independent", make_independent);
-    module.def("make_markov", make_markov);
-    module.def("make_trace", [](const byte_array& erased) {
-        return make_trace({ erased.data(), erased.data() + erased.size() });
-    });
+             "The next `slots` slots, as an array in which 1 is an erasure.");
+    module.def("make_dcsw", make_dcsw, "a"_a, "b"_a, "window"_a, "probability"_a,
+               "seed"_a, "worst_case"_a);
+    module.def("make_independent", make_independent, "probability"_a, "seed"_a);
+    module.def("make_markov", make_markov, "p"_a, "r"_a, "bad_states"_a, "loss_good"_a,
+               "loss_bad"_a, "seed"_a);
+    module.def(
+        "make_trace",
+        [](const byte_array& erased) {
+            return make_trace({ erased.data(), erased.data() + erased.size() });
+        },
+        "pattern"_a);
 
     using channel::simulator;
-    py::class_<simulator>(
-        module, "Simulator",
-        "The three nodes and two erasure models, for one thread at a time. A fate is "
-        "LOST, or the delay plus RECOVERED if the message was.")
-        .def(py::init([](py::handle code, const erasure_model& hop1,
-                         const erasure_model& hop2) {
-                 return std::make_unique<simulator>(plan_from(code), hop1, hop2);
-             }),
+    py::class_<simulator>(module, "Simulator")
+        .def(py::init<const plan&, const erasure_model&, const erasure_model&>(),
              "plan"_a, "hop1"_a, "hop2"_a)
         .def(
             "run",
@@ -61,7 +60,8 @@ void bind_channels(py::module_& module)
                 return without_gil([&] { return self.run(messages); });
             },
             "messages"_a,
-            "Send more messages, and return the fates newly settled, in order.")
+            "Send that many more `messages`, and return the fates newly settled, in "
+            "order.")
         .def(
             "finish",
             [](simulator& self) { return without_gil([&] { return self.finish(); }); },

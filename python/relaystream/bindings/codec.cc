@@ -13,9 +13,9 @@ namespace {
 class view
 {
 public:
-    explicit view(py::handle object)
+    explicit view(buffer_argument data)
     {
-        if (PyObject_GetBuffer(object.ptr(), &d_buffer, PyBUF_SIMPLE) != 0)
+        if (PyObject_GetBuffer(data.object.ptr(), &d_buffer, PyBUF_SIMPLE) != 0)
             throw py::error_already_set();
     }
     view(const view&) = delete;
@@ -75,31 +75,32 @@ std::optional<double> unless_never(double time)
 }
 
 template <typename Node>
-py::class_<collecting<Node>>
-bind_timed(py::module_& module, const char* name, const char* doc)
+py::class_<collecting<Node>> bind_timed(py::module_& module, const char* name)
 {
     using self = collecting<Node>;
-    return py::class_<self>(module, name, doc)
+    return py::class_<self>(module, name)
         .def(
             "tick",
             [](self& one, double now) {
                 one.node.tick(now);
                 return one.take();
             },
-            "now"_a, "Let time pass, and return what falls due.")
+            "now"_a, "Let time pass until `now`, in seconds, and return what falls due.")
         .def_property_readonly(
             "next_tick", [](self& one) { return unless_never(one.node.next_tick()); },
             "When tick() next has work to do, or None.")
-        .def("counters", [](self& one) { return one.node.counters(); });
+        .def(
+            "counters", [](self& one) { return one.node.counters(); },
+            "The node's counters.");
 }
 
 template <typename Node>
-void bind_receiver(py::module_& module, const char* name, const char* doc)
+void bind_receiver(py::module_& module, const char* name)
 {
     using self = collecting<Node>;
-    const auto make = [name](py::handle code, int mtu, double slot_period, double grace) {
-        auto one = std::make_unique<self>(plan_from(code), mtu,
-                                          codec::timing{ slot_period, grace });
+    const auto make = [name](const plan& code, int mtu, double slot_period,
+                             double grace) {
+        auto one = std::make_unique<self>(code, mtu, codec::timing{ slot_period, grace });
         one->node.on_refusal = [name,
                                 &last = one->last_refusal](const codec::refusal& why) {
             if (why.kind == codec::fault::mismatched && last != why.reason)
@@ -110,19 +111,19 @@ void bind_receiver(py::module_& module, const char* name, const char* doc)
         };
         return one;
     };
-    const auto push = [](self& one, py::handle frame, double now) {
-        if (frame.is_none())
+    const auto push = [](self& one, std::optional<buffer_argument> frame, double now) {
+        if (!frame)
             one.node.push_erasure();
         else
-            one.node.push(view(frame), now);
+            one.node.push(view(*frame), now);
         return one.take();
     };
-    bind_timed<Node>(module, name, doc)
+    bind_timed<Node>(module, name)
         .def(py::init(make), "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0,
              "grace"_a = 1.0)
         .def("push", push, "frame"_a, "now"_a = 0.0,
-             "Take a frame, or None for an erased slot. A bad frame is counted and "
-             "ignored.")
+             "Take a `frame` that came at the time `now`, in seconds, or None for an "
+             "erased slot.\nReturn what falls due. A bad frame is counted and ignored.")
         .def(
             "finish",
             [](self& one) {
@@ -136,58 +137,57 @@ void bind_receiver(py::module_& module, const char* name, const char* doc)
 
 void bind_sources(py::module_& module)
 {
-    const auto make = [](py::handle code, int mtu, std::optional<uint32_t> stream,
+    const auto make = [](const plan& code, int mtu, std::optional<uint32_t> stream,
                          int64_t first_slot) {
-        return codec::source(plan_from(code), mtu, stream, first_slot);
+        return codec::source(code, mtu, stream, first_slot);
     };
-    const auto push = [](codec::source& node, py::handle payload) {
-        return to_python(payload.is_none() ? node.push(std::nullopt)
-                                           : node.push(codec::bytes(view(payload))));
+    const auto push = [](codec::source& node, std::optional<buffer_argument> payload) {
+        return to_python(payload ? node.push(codec::bytes(view(*payload)))
+                                 : node.push(std::nullopt));
     };
     const auto flush = [](codec::source& node) {
         py::list frames;
         node.flush([&](codec::bytes wire) { frames.append(to_python(wire)); });
         return frames;
     };
-    py::class_<codec::source>(module, "Source",
-                              "The source node: one frame for each slot.")
+    py::class_<codec::source>(module, "Source")
         .def(py::init(make), "plan"_a, "mtu"_a = default_mtu, "stream"_a = py::none(),
              "first_slot"_a = 0)
         .def("push", push, "payload"_a,
-             "Return the frame for a payload, or for None, an idle slot.")
+             "Return the frame for a `payload`, or for None, an idle slot.")
         .def("flush", flush,
              "Return the idle frames that carry the last message through.")
-        .def_property_readonly("stream", &codec::source::stream)
-        .def("counters", &codec::source::counters);
+        .def_property_readonly("stream", &codec::source::stream,
+                               "The number that marks this source's frames.")
+        .def("counters", &codec::source::counters, "The node's counters.");
 
     using paced = collecting<codec::pacer>;
-    const auto make_paced = [](py::handle object, int mtu, double slot_period,
+    const auto make_paced = [](const plan& code, int mtu, double slot_period,
                                double flush_after, int queue_limit) {
-        const plan code = plan_from(object);
         return std::make_unique<paced>(
             codec::source(code, mtu), code,
             codec::pacer::settings{ slot_period, flush_after, queue_limit });
     };
     const codec::pacer::settings usual;
-    bind_timed<codec::pacer>(
-        module, "PacedSource",
-        "The source_encoder block's logic, with time as an argument.")
+    bind_timed<codec::pacer>(module, "PacedSource")
         .def(py::init(make_paced), "plan"_a, "mtu"_a = default_mtu,
              "slot_period"_a = usual.slot_period, "flush_after"_a = usual.flush_after,
              "queue_limit"_a = usual.queue_limit)
         .def(
             "push",
-            [](paced& one, py::handle payload, double now) {
+            [](paced& one, buffer_argument payload, double now) {
                 one.node.offer(view(payload), now);
                 return one.take();
             },
-            "payload"_a, "now"_a, "Queue a payload, and return the frames that are due.");
+            "payload"_a, "now"_a,
+            "Queue a `payload` at the time `now`, in seconds, and return the frames that "
+            "are due.");
 }
 
-py::list symbols(py::handle code, py::handle wire)
+py::list symbols(const plan& code, buffer_argument wire)
 {
     const view data(wire);
-    codec::frame_format format(plan_from(code), codec::hop_of(data), max_mtu);
+    codec::frame_format format(code, codec::hop_of(data), max_mtu);
     const auto parsed = format.parse(data);
     if (!parsed)
         throw py::value_error(format.last_refusal().reason);
@@ -206,7 +206,7 @@ py::list symbols(py::handle code, py::handle wire)
 
 void bind_codec(py::module_& module)
 {
-    py::class_<python_delivery>(module, "Delivery", "The fate of one slot's message.")
+    py::class_<python_delivery>(module, "Delivery")
         .def_readonly("slot", &python_delivery::slot)
         .def_readonly("payload", &python_delivery::payload,
                       "None if the message is lost.")
@@ -223,21 +223,23 @@ void bind_codec(py::module_& module)
                     .format(one.slot, one.payload, one.delay, one.recovered, one.count);
         });
     bind_sources(module);
-    bind_receiver<codec::relay>(module, "Relay",
-                                "The relay node. Its calls return the frames for hop 2.");
-    bind_receiver<codec::destination>(
-        module, "Destination",
-        "The destination node. Its calls return Delivery objects, in order.");
+    bind_receiver<codec::relay>(module, "Relay");
+    bind_receiver<codec::destination>(module, "Destination");
 
     module.def("symbols", symbols, "plan"_a, "frame"_a,
-               "A frame's k message symbols, then its parities layer by layer.");
+               "A frame's k message symbols, then its parities layer by layer.\n\n"
+               "Args:\n"
+               "    plan: the plan that made the frame.\n"
+               "    frame: a frame of either hop.");
     module.def(
         "frame_size",
-        [](py::handle code, int payload_size, int hop) {
-            return codec::frame_size(plan_from(code), payload_size,
-                                     in_range("hop", hop, 1, 2) - 1);
+        [](const plan& code, int payload_size, int hop) {
+            return codec::frame_size(code, payload_size, in_range("hop", hop, 1, 2) - 1);
         },
         "plan"_a, "payload_size"_a, "hop"_a,
-        "Bytes in a frame of hop 1 or 2 with payloads of this size; smaller ones never "
-        "take more.");
+        "The bytes in a frame. Smaller payloads never take more.\n\n"
+        "Args:\n"
+        "    plan: the plan that the nodes run.\n"
+        "    payload_size: the bytes in each payload.\n"
+        "    hop: 1 or 2.");
 }

@@ -50,6 +50,11 @@ def _channel(hop: str, a: int, b: int) -> tuple[int, int]:
 def capacity(a: int, b: int, T: int) -> Fraction:
     """Return the highest rate of a code for one (a, b) DCSW channel with deadline T.
 
+    Args:
+        a: the most scattered erasures in a window.
+        b: the longest burst; at least a.
+        T: the deadline, in slots.
+
     >>> capacity(a=1, b=2, T=5)
     Fraction(5, 7)
     """
@@ -62,6 +67,13 @@ def capacity(a: int, b: int, T: int) -> Fraction:
 
 def bound(a1: int, b1: int, a2: int, b2: int, T: int) -> Fraction:
     """Return the paper's upper bound on the rate through the relay (its Theorem 1).
+
+    Args:
+        a1: the most scattered erasures in a window on hop 1.
+        b1: the longest burst on hop 1; at least a1.
+        a2: the most scattered erasures in a window on hop 2.
+        b2: the longest burst on hop 2; at least a2.
+        T: the deadline, in slots; at least b1 + b2.
 
     >>> bound(a1=1, b1=2, a2=1, b2=3, T=8)
     Fraction(2, 3)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from . import diagonal, sde
 from .bounds import capacity
-from .field import Elements, mds_parity
+from .field import Elements, as_rows, mds_parity
 from .plan import Hop, Layer
 
 
@@ -126,7 +126,7 @@ def assemble(
         layers.append(
             Layer(
                 tuple(carried[i, p] for p in kept),
-                parity[rows][:, kept].tolist(),
+                as_rows(parity[rows][:, kept]),
                 tuple(slot - slots[0] for slot in slots),
             )
         )

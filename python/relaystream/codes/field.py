@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """GF(2^8) arithmetic by table, on NumPy arrays.
 
-galois takes seconds to start, which a flowgraph cannot spare, so designing has tables of its own.
-The verifier takes its tables from galois, and thereby checks these too.
+The tests check the tables against galois, which takes too long to start to be used here.
 """
 
 from __future__ import annotations
@@ -42,3 +41,8 @@ def mds_parity(k: int, r: int) -> Elements:
     """Return the parity rows of a [k + r, k] MDS code: a Cauchy matrix whose first row is ones."""
     x, y = np.arange(r)[:, None], np.arange(r, r + k)
     return GF.product[y, GF.inverse[x ^ y]]
+
+
+def as_rows(matrix: Elements) -> tuple[tuple[int, ...], ...]:
+    """Return a matrix in the form that a `Layer` holds."""
+    return tuple(tuple(map(int, row)) for row in matrix)

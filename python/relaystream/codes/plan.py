@@ -38,9 +38,10 @@ def _store(instance: object, **fields: object) -> None:
 class Layer:
     """A systematic block code over GF(2^8), one codeword of which starts in every slot.
 
-    symbols:   which symbol of the message sits at each message position.
-    parity:    for each parity, its coefficient for each message position (polynomial 0x11D).
-    placement: the slot offset of each message position, then of each parity.
+    Args:
+        symbols: which symbol of the message sits at each message position.
+        parity: for each parity, its coefficient for each message position (polynomial 0x11D).
+        placement: the slot offset of each message position, then of each parity.
     """
 
     symbols: tuple[int, ...]
@@ -92,8 +93,11 @@ class Layer:
 class Hop:
     """A DCSW channel and the layers that between them carry each symbol across it once.
 
-    In every `window` slots the channel erases at most `a` frames, or only frames within `b`
-    consecutive slots.
+    Args:
+        a: the most erasures in a window, if they are scattered.
+        b: the most slots in a row that a window's erasures may span otherwise.
+        window: the slots in a window.
+        layers: the block codes of this hop.
     """
 
     a: int
@@ -139,10 +143,14 @@ class Hop:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """A code for both hops, with the deadline T.
+    """A code for both hops, with the deadline T. `design` makes one, and `load` reads one.
 
-    `delay_profile[j]` is (t, tau): the relay sends symbol j of message i in slot i + t, and the
-    destination has it by slot i + t + tau. `scheme` is only a label, which == ignores.
+    Args:
+        T: the deadline, in slots.
+        hops: the channel and the code of hop 1, and of hop 2.
+        delay_profile: (t, tau) for each symbol j. The relay sends symbol j of message i in slot i +
+            t, and the destination has it by slot i + t + tau.
+        scheme: only a label, which == ignores.
     """
 
     T: int
@@ -222,14 +230,14 @@ class Plan:
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "big")
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the plan as a JSON plan file."""
+        """Write the plan to `path` as a JSON plan file."""
         from . import planfile
 
         planfile.save(self, path)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Plan:
-        """Read a plan file. A ValueError names the file and the field at fault."""
+        """Read the plan file at `path`. A ValueError names the file and the field at fault."""
         from . import planfile
 
         return planfile.load(path)

@@ -30,10 +30,17 @@ def design(
 ) -> Plan:
     """Return a plan that delivers every message within T slots across two DCSW channels.
 
-    Hop u may erase any a_u frames in a window, or a burst of up to b_u. `scheme` is "layered" (the
-    highest rate), "sde" (the paper's) or "message-wise" (the classic relay). `max_symbols` limits
-    k, the number of symbols in a message; the default is the larger of 32 and T. The same
-    arguments always give the same plan. A ValueError says why there is none.
+    The same arguments always give the same plan. A ValueError says why there is none.
+
+    Args:
+        a1: the most scattered erasures in a window on hop 1.
+        b1: the longest burst on hop 1; at least a1.
+        a2: the most scattered erasures in a window on hop 2.
+        b2: the longest burst on hop 2; at least a2.
+        T: the deadline, in slots, from b1 + b2 to 100.
+        scheme: "layered" (the highest rate), "sde" (the paper's) or "message-wise" (the classic
+            relay).
+        max_symbols: a limit on k, the symbols in a message. By default, the larger of 32 and T.
 
     >>> plan = design(a1=1, b1=2, a2=1, b2=3, T=8)
     >>> plan.rate, plan.delay_profile

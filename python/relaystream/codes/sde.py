@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from .bounds import Network
 from .checks import MAX_T
-from .field import mds_parity
+from .field import as_rows, mds_parity
 from .plan import Hop, Layer, Plan
 
 
@@ -46,7 +46,7 @@ def construct(network: Network, max_symbols: int) -> Plan:
             f"so T must be at least {least}{f' (the limit is {MAX_T})' if least > MAX_T else ''}; "
             f"scheme 'layered' has a code for T = {T}"
         )
-    parity, order = mds_parity(k, a).tolist(), tuple(range(k))
+    parity, order = as_rows(mds_parity(k, a)), tuple(range(k))
     first = Layer(order, parity, placement(k + a, a, max(b1, a)))
     second = Layer(order[::-1], parity, placement(k + a, a, max(b2, a)))
     w1, w2 = network.windows

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import combinations, islice
 from math import comb
 from typing import Literal, NamedTuple
@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from . import recovery
 from .checks import brief
-from .field import POLYNOMIAL, Elements, Field
+from .field import GF, Elements
 from .plan import Plan
 
 # Field operations, roughly, that one layer may take; and the most to take in one batch.
@@ -37,11 +37,13 @@ Patterns = NDArray[np.bool_]
 class Verdict:
     """What `verify` found. It is true only if the plan is proved.
 
-    status:   "proved"; "broken"; "misstated", if the plan meets T but claims too low a tau; or
-              "undecided", if a layer has too many patterns to try and none of a sample breaks it.
-    reason:   the same in a sentence.
-    erasures: for a broken plan, the slots to erase on each hop, counted from the stream's start.
-    lost:     for a broken plan, the slot of a message that those erasures lose.
+    Attributes:
+        status: "proved"; "broken"; "misstated", if the plan meets T but claims too low a tau; or
+            "undecided", if a layer has too many patterns to try and none of a sample breaks it.
+        reason: the same in a sentence.
+        erasures: for a broken plan, the slots to erase on each hop, counted from the stream's
+            start.
+        lost: for a broken plan, the slot of a message that those erasures lose.
     """
 
     status: Literal["proved", "broken", "misstated", "undecided"]
@@ -68,6 +70,9 @@ class _Miss(NamedTuple):
 
 def verify(plan: Plan) -> Verdict:
     """Check that every message meets the plan's delays under every admissible pattern.
+
+    Args:
+        plan: the plan to prove, from design() or Plan.load().
 
     >>> from gnuradio import relaystream as rs
     >>> rs.verify(rs.design(1, 2, 1, 3, 8)).status
@@ -116,14 +121,6 @@ def _verify_hop(plan: Plan, u: int, allowed: Sequence[int]) -> Verdict:
                 "it survives every burst and a sample of those sets",
             )
     return verdict
-
-
-@cache
-def _field() -> Field:
-    import galois
-
-    field = galois.GF(2**8, irreducible_poly=POLYNOMIAL)
-    return Field(np.array(field.primitive_element ** np.arange(255), np.uint8))
 
 
 @lru_cache(maxsize=4096)
@@ -190,7 +187,7 @@ def _choices(
         if spare and _is_cauchy(parity[rows][:, columns]):
             # In an MDS code only the number of erased symbols counts: the fullest slots are worst.
             others = others[:spare]
-        yield must.tolist(), others.tolist(), min(spare, len(others))
+        yield list(map(int, must)), list(map(int, others)), min(spare, len(others))
 
 
 def _is_cauchy(matrix: Elements) -> bool:
@@ -204,29 +201,28 @@ def _is_cauchy(matrix: Elements) -> bool:
         return False
     if min(matrix.shape) < 2:
         return True
-    field = _field()
     # Scale the inverses so that the first row and column are ones, and subtract those ones.
-    scaled = field.product[field.inverse[matrix], matrix[0]]
-    rest = field.product[scaled, field.inverse[scaled[:, :1]]] ^ 1
+    scaled = GF.product[GF.inverse[matrix], matrix[0]]
+    rest = GF.product[scaled, GF.inverse[scaled[:, :1]]] ^ 1
     if any(len(np.unique(line)) < len(line) for line in (rest[1], rest[:, 1])):
         return False
-    return np.array_equal(field.product[rest, rest[1, 1]], field.product[rest[:, 1:2], rest[1]])
+    return np.array_equal(GF.product[rest, rest[1, 1]], GF.product[rest[:, 1:2], rest[1]])
 
 
 def _first_miss(
     parity: Elements, placement: NDArray[np.intp], limits: Sequence[int], patterns: Patterns
 ) -> _Miss | None:
     """Find a pattern that makes a symbol late, and strip it of the erasures that play no part."""
-    late = np.argwhere(recovery.delays(_field(), parity, placement, patterns) > limits)
+    late = np.argwhere(recovery.delays(GF, parity, placement, patterns) > limits)
     if not len(late):
         return None
     erased, position = patterns[late[0, 0]], int(late[0, 1])
 
     def delay(pattern: Patterns) -> int:
-        return int(recovery.delays(_field(), parity, placement, pattern[None])[0, position])
+        return int(recovery.delays(GF, parity, placement, pattern[None])[0, position])
 
     for slot in np.unique(placement[erased])[::-1]:
         fewer = erased & (placement != slot)
         if delay(fewer) > limits[position]:
             erased = fewer
-    return _Miss(tuple(np.unique(placement[erased]).tolist()), position, delay(erased))
+    return _Miss(tuple(map(int, np.unique(placement[erased]))), position, delay(erased))

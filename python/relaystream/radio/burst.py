@@ -41,7 +41,13 @@ class Header(NamedTuple):
 
 
 def airtime(frame_size: int, samp_rate: float, samples_per_symbol: int = 4) -> float:
-    """Return the seconds that the burst of a frame of `frame_size` bytes lasts."""
+    """Return the seconds that the burst of one frame lasts.
+
+    Args:
+        frame_size: the bytes in the frame.
+        samp_rate: samples a second.
+        samples_per_symbol: samples for each bit.
+    """
     return (frame_size + OVERHEAD) * 8 * samples_per_symbol / samp_rate
 
 

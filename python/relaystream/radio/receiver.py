@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pmt
 from gnuradio import analog, digital, filter, gr
+from numpy.typing import NDArray
 
 from . import burst
 from ._block import CountingBlock, check_samples_per_symbol
@@ -50,7 +51,7 @@ class _Deframer(CountingBlock):
         super().__init__("packet_rx", [np.float32], [], ("frames", "damaged", "missed"))
         self._samples_per_symbol = samples_per_symbol
         self._candidates: list[_Candidate] = []
-        self._soft = np.zeros(_SYNC_BITS, np.float32)
+        self._soft: NDArray[np.float32] = np.zeros(_SYNC_BITS, np.float32)
         self._position = 0  # The stream position just after the last of _soft.
         self._last_number: int | None = None
         self.message_port_register_out(_OUT)

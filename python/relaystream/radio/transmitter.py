@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import blocks, digital, filter, gr
+from numpy.typing import NDArray
 
 from . import burst
 from ._block import CountingBlock, check_samples_per_symbol
@@ -58,8 +59,8 @@ class _Framer(CountingBlock):
         self._length_tag = pmt.intern(length_tag)
         self._slot = slot
         self._least_size = slot.size if fill_slots else 0
-        self._bytes = np.empty(0, np.uint8)
-        self._carrier = np.empty(0, np.float32)
+        self._bytes: NDArray[np.uint8] = np.empty(0, np.uint8)
+        self._carrier: NDArray[np.float32] = np.empty(0, np.float32)
         self.message_port_register_in(_IN)
         self.set_msg_handler(_IN, self.accept)
 

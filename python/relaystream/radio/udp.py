@@ -16,6 +16,10 @@ class udp_pdu_sink(CountingBlock):
 
     GNU Radio's Socket PDU client listens on every interface, and turns its output to whoever
     sends to it.
+
+    Args:
+        host: the name or address to send to.
+        port: the UDP port there.
     """
 
     def __init__(self, host: str = "127.0.0.1", port: int = 7130) -> None:
@@ -37,6 +41,7 @@ class udp_pdu_sink(CountingBlock):
         self.set_msg_handler(_IN, self.send)
 
     def send(self, message: Any) -> None:
+        """Send one `message`, a PDU. This is the handler of port "in"."""
         payload = self.payload_of(message)
         if payload is None:
             return

@@ -5,10 +5,10 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import channels
 from ..codes import Hop
@@ -28,15 +28,22 @@ _INTEGERS = ("a", "b", "window", "bad_states", "seed", "worst_case")
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """A model with its parameters, a trace, or a model object from `channels`."""
+    """A model with its parameters, a trace, or a model object from `channels`. See `Channel.of`.
+
+    Args:
+        kind: a key of KINDS, "trace" or "model".
+        parameters: the values of that kind's parameters, by name.
+        pattern: a trace's 0 and 1 (erased).
+        prototype: the model object, of which each run takes a copy.
+    """
 
     kind: str
     parameters: dict[str, float] = field(default_factory=dict)
     pattern: NDArray[np.uint8] | None = None
-    prototype: Any = None
+    prototype: channels.ErasureModel | None = None
 
     @staticmethod
-    def of(value: Any) -> Channel:
+    def of(value: ChannelLike) -> Channel:
         """From a description, a trace file's path, a sequence of 0 and 1, or a model."""
         if isinstance(value, Channel):
             return value
@@ -104,7 +111,7 @@ class Channel:
         own = {"a": hop.a, "b": hop.b, "window": hop.window}
         return replace(self, parameters={**own, **self.parameters})
 
-    def model(self, seed: int) -> Any:
+    def model(self, seed: int) -> channels.ErasureModel:
         """A new erasure model at its first slot."""
         if self.prototype is not None:
             return channels.ErasureModel(self.prototype)
@@ -128,3 +135,6 @@ class Channel:
     def __str__(self) -> str:
         values = ",".join(f"{name}={value:g}" for name, value in self.parameters.items())
         return f"{self.kind}:{values}" if values else self.kind
+
+
+ChannelLike: TypeAlias = "Channel | channels.ErasureModel | os.PathLike[str] | ArrayLike"

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..codes import SCHEMES, Plan, bound, design
 from ..traces import BurstStatistics, burst_statistics, read_trace
@@ -37,10 +37,18 @@ class HeldOut:
 
 @dataclass(frozen=True)
 class Fit:
-    """`best` is the answer. `trade_off` runs from it up in rate, for as long as coding pays.
+    """What `fit` found. `plan` is the answer.
 
-    `held_out` has the choice of the first halves, then that of the second halves. It is empty
-    when a trace is too short to be halved.
+    Attributes:
+        statistics: the bursts of each trace.
+        uncoded: the result with no coding.
+        best: the result of the plan that lost least.
+        by_scheme: the best result of each scheme.
+        trade_off: results from `best` up in rate, for as long as coding pays.
+        held_out: the choice of the first halves, then that of the second halves. It is empty when a
+            trace is too short to be halved.
+        sets_tried: how many parameter sets were tried.
+        exhaustive: whether every set that the rate bound allows was tried.
     """
 
     statistics: tuple[BurstStatistics, BurstStatistics]
@@ -81,8 +89,8 @@ class Fit:
 
 
 def fit(
-    hop1: Any,
-    hop2: Any,
+    hop1: ArrayLike | os.PathLike[str],
+    hop2: ArrayLike | os.PathLike[str],
     T: int,
     min_rate: float | Fraction = 0.5,
     *,
@@ -93,8 +101,15 @@ def fit(
 ) -> Fit:
     """The plan with deadline T and a rate of at least `min_rate` that loses least on two traces.
 
-    A trace is a file's path or a sequence of 0 and 1; the shorter one is repeated. At most
-    `max_sets` parameter sets are tried (None: all that the rate bound allows), on `jobs` cores.
+    Args:
+        hop1: hop 1's trace: a file's path, or a sequence of 0 and 1. The shorter trace is repeated.
+        hop2: hop 2's trace.
+        T: the deadline, in slots.
+        min_rate: the lowest rate to accept.
+        schemes: the names of the schemes to try.
+        max_sets: the most parameter sets to try, or None for all that the rate bound allows.
+        jobs: how many cores to use; by default, all.
+        progress: show a progress bar.
     """
     from joblib import Parallel
     from tqdm import tqdm

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from .. import codec
 from ..codes import Plan
 from . import intervals
-from .channel import Channel
+from .channel import Channel, ChannelLike
 
 LOST = 255
 RECOVERED = 128
@@ -31,10 +31,16 @@ _MOST_BATCHES = 4096
 
 @dataclass(frozen=True)
 class Result:
-    """What became of the messages of one run. `plan` is None for no coding.
+    """What became of the messages of one run.
 
-    `delays[d]` counts the messages delivered after d slots. `loss_interval` and
-    `mean_delay ± mean_delay_margin` are 95% confidence intervals that allow for bursts.
+    Attributes:
+        plan: the code, or None for no coding.
+        messages: how many were sent.
+        lost: how many were not delivered.
+        recovered: how many were repaired.
+        loss_interval: a 95% confidence interval of `loss`, which allows for bursts.
+        delays: `delays[d]` counts the messages delivered after d slots.
+        mean_delay_margin: half the width of such an interval of `mean_delay`, if there is one.
     """
 
     plan: Plan | None
@@ -98,27 +104,45 @@ class Result:
 
 
 def simulate(
-    plan: Plan | None, hop1: Any, hop2: Any, messages: int | None = None, *, seed: int = 0
+    plan: Plan | None,
+    hop1: ChannelLike,
+    hop2: ChannelLike,
+    messages: int | None = None,
+    *,
+    seed: int = 0,
 ) -> Result:
-    """The loss and delay of a plan, or of no coding (None), over two channels.
+    """The loss and delay of a plan, or of no coding, over two channels.
 
-    A channel is a description such as "gilbert-elliott:p=0.01,r=0.3", the path of a trace
-    file, a sequence of 0 and 1, or a model from `channels`, which is left as it was. Traces
-    repeat. By default the run is as long as the longer trace, or a million messages if a hop
-    is a random model. With one seed, every plan meets the same erasures.
+    Args:
+        plan: the code, or None for no coding.
+        hop1: a description such as "gilbert-elliott:p=0.01,r=0.3", the path of a trace file, a
+            sequence of 0 and 1, or a model from `channels`, which is left as it was. Traces repeat.
+        hop2: the same for hop 2.
+        messages: how many to send. By default, as many as the longer trace has slots, or a million
+            if a hop is a random model.
+        seed: for the descriptions that have none. With one seed, every plan meets the same
+            erasures.
     """
     return _Run(plan, hop1, hop2, messages, seed).result(lambda count: None)
 
 
 def simulate_all(
-    cases: Iterable[tuple[Plan | None, Any, Any]],
+    cases: Iterable[tuple[Plan | None, ChannelLike, ChannelLike]],
     messages: int | None = None,
     *,
     seed: int = 0,
     jobs: int | None = None,
     progress: bool = False,
 ) -> list[Result]:
-    """`simulate` for each (plan, hop1, hop2), on `jobs` cores (by default all)."""
+    """`simulate` for several cases at once. The results are in the order of the cases.
+
+    Args:
+        cases: (plan, hop1, hop2) for each run.
+        messages: how many to send, as for `simulate`.
+        seed: as for `simulate`.
+        jobs: how many cores to use; by default, all.
+        progress: show a progress bar.
+    """
     from tqdm import tqdm
 
     runs = [_Run(plan, hop1, hop2, messages, seed) for plan, hop1, hop2 in cases]
@@ -140,9 +164,22 @@ def simulate_all(
 
 
 def fates(
-    plan: Plan | None, hop1: Any, hop2: Any, messages: int | None = None, *, seed: int = 0
+    plan: Plan | None,
+    hop1: ChannelLike,
+    hop2: ChannelLike,
+    messages: int | None = None,
+    *,
+    seed: int = 0,
 ) -> NDArray[np.uint8]:
-    """Each message's fate: LOST, or its delay, plus RECOVERED if it had to be repaired."""
+    """Each message's fate: LOST, or its delay, plus RECOVERED if it had to be repaired.
+
+    Args:
+        plan: the code, or None for no coding.
+        hop1: hop 1's channel, in any form that `simulate` takes.
+        hop2: the same for hop 2.
+        messages: how many to send, as for `simulate`.
+        seed: as for `simulate`.
+    """
     return np.concatenate(list(_Run(plan, hop1, hop2, messages, seed).chunks()))
 
 
@@ -158,7 +195,12 @@ def cores(jobs: int | None) -> int:
 
 class _Run:
     def __init__(
-        self, plan: Plan | None, hop1: Any, hop2: Any, messages: int | None, seed: int
+        self,
+        plan: Plan | None,
+        hop1: ChannelLike,
+        hop2: ChannelLike,
+        messages: int | None,
+        seed: int,
     ) -> None:
         if plan is not None and not isinstance(plan, Plan):
             raise TypeError(f"plan must be a Plan, or None for no coding, not {type(plan)}")
@@ -222,7 +264,7 @@ class _Run:
             lost=int(counts[LOST]),
             recovered=int(repaired.sum()),
             loss_interval=intervals.loss_interval(loss, evidence, lost_by_batch, batch, cluster),
-            delays=tuple((counts[: T + 1] + repaired).tolist()),
+            delays=tuple(map(int, counts[: T + 1] + repaired)),
             mean_delay_margin=intervals.mean_margin(
                 delay_by_batch, batch - lost_by_batch, evidence / (batches * batch)
             ),

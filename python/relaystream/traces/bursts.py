@@ -9,10 +9,20 @@ from numpy.typing import ArrayLike, NDArray
 
 @dataclass(frozen=True)
 class BurstStatistics:
-    """A burst is a run of lost slots. `lengths` maps a length to the number of such bursts.
+    """A trace's bursts, which are its runs of lost slots.
 
-    `p` and `r` are the shares of received slots followed by a loss, and of lost slots followed
-    by a reception: the Gilbert channel that fits best.
+    `p` and `r` give the Gilbert channel that fits best.
+
+    Attributes:
+        slots: the length of the trace.
+        lost: how many slots were lost.
+        loss: their share of all slots.
+        bursts: the number of bursts.
+        mean_burst: their mean length, in slots.
+        longest_burst: the length of the longest.
+        lengths: the number of bursts of each length.
+        p: the share of received slots that a loss follows.
+        r: the share of lost slots that a reception follows.
     """
 
     slots: int
@@ -44,7 +54,11 @@ def run_lengths(marks: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
 
 def burst_statistics(pattern: ArrayLike) -> BurstStatistics:
-    """Describe a sequence of 0 (received) and 1 (lost)."""
+    """Describe the losses of a trace, and their bursts.
+
+    Args:
+        pattern: a sequence of 0 (received) and 1 (lost).
+    """
     lost = as_pattern(pattern)
     _, lengths = run_lengths(lost)
     total, bursts = int(lengths.sum()), len(lengths)
@@ -57,7 +71,7 @@ def burst_statistics(pattern: ArrayLike) -> BurstStatistics:
         bursts=bursts,
         mean_burst=total / max(bursts, 1),
         longest_burst=int(lengths.max(initial=0)),
-        lengths=dict(zip(sizes.tolist(), counts.tolist(), strict=False)),
+        lengths={int(size): int(count) for size, count in zip(sizes, counts, strict=True)},
         p=(bursts - first) / max(len(lost) - 1 - (total - last), 1),
         r=(bursts - last) / (total - last) if total > last else 1.0,
     )

@@ -23,7 +23,13 @@ _LARGEST_NUMBER = 1 << 62
 
 @dataclass(frozen=True, eq=False)
 class LoadedTrace:
-    """A pattern of 0 (received) and 1 (lost), how it was read, and what deserves a second look."""
+    """A trace, as `load_trace` read it.
+
+    Attributes:
+        pattern: 0 (received) or 1 (lost) for each slot.
+        description: how the file was read.
+        cautions: what deserves a second look.
+    """
 
     pattern: NDArray[np.uint8]
     description: str
@@ -42,6 +48,7 @@ def read_trace(
     """The trace in a file, as an array of 0 (received) and 1 (lost).
 
     Args:
+        path: the file to read.
         form: "flags" (a 0 or 1 for each slot) or "sequence" (received sequence numbers).
         column: a column's name, its number from 1, or "all" to read the cells row by row.
         one_means: "lost" or "received". By default the file decides, and else it is "lost".
@@ -68,7 +75,16 @@ def load_trace(
     wrap: int | None = None,
     max_jump: int | None = None,
 ) -> LoadedTrace:
-    """Like `read_trace`, but returns the description and the cautions with the pattern."""
+    """Like `read_trace`, but returns the description and the cautions with the pattern.
+
+    Args:
+        path: the file to read.
+        form: "flags" (a 0 or 1 for each slot) or "sequence" (received sequence numbers).
+        column: a column's name, its number from 1, or "all" to read the cells row by row.
+        one_means: "lost" or "received". By default the file decides, and else it is "lost".
+        wrap: how many values the sequence counter has, such as 65536; 0 if it never wraps.
+        max_jump: the largest step between sequence numbers to believe (10,000 by default).
+    """
     if form not in (None, "flags", "sequence"):
         raise ValueError(f"form must be 'flags' or 'sequence', not {form!r}")
     if one_means not in (None, "lost", "received"):

@@ -79,7 +79,8 @@ def counts_packets(pattern: NDArray[np.uint8], arrivals: int) -> bool:
     """Whether the numbers have neighbours, as times do not, and rarely recur, as levels do."""
     seen = pattern == 0
     distinct = int(np.count_nonzero(seen))
-    return 5 * np.count_nonzero(seen[1:] & seen[:-1]) >= distinct - 1 and 8 * distinct >= arrivals
+    neighbours = int(np.count_nonzero(seen[1:] & seen[:-1]))
+    return 5 * neighbours >= distinct - 1 and 8 * distinct >= arrivals
 
 
 def _find_wrap(numbers: NDArray[np.int64]) -> int:

@@ -1,0 +1,259 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The types of the compiled module, and its classes' docstrings, which help() shows too."""
+
+import os
+from typing import ClassVar, Generic, TypeAlias, TypeVar
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike, NDArray
+from typing_extensions import Buffer
+
+from .codes import Plan
+
+_Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+_Bytes: TypeAlias = Buffer | NDArray[np.generic]
+_Output = TypeVar("_Output")
+
+class _Block(gr.block):
+    def counters(self) -> dict[str, int]: ...
+
+class source_encoder(_Block):
+    """Turns each payload at port "in" into a frame for hop 1, at port "out".
+
+    A payload that exceeds the MTU, or finds the queue full, leaves at port "dropped".
+
+    Args:
+        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
+        slot_period: seconds between frames. With 0, each payload goes out at once.
+        flush_after: without a slot period, the seconds of silence before it sends the idle frames
+            that carry the last payload through. With 0 it sends them only when the input ends.
+        queue_limit: with a slot period, how many payloads may wait for a slot.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        mtu: int = 1500,
+        slot_period: float = 0.0,
+        flush_after: float = 0.1,
+        queue_limit: int = 1024,
+    ) -> None: ...
+
+class _ReceivingBlock(_Block):
+    def __init__(
+        self,
+        plan: Plan,
+        mtu: int = 1500,
+        slot_period: float = 0.0,
+        grace: float = 1.0,
+        record: _Path | None = "",
+    ) -> None: ...
+
+class relay_recoder(_ReceivingBlock):
+    """Decodes hop 1's frames at port "in" symbol by symbol, and sends hop 2's at port "out".
+
+    Port "link" reports whether each slot of hop 1 was erased.
+
+    Args:
+        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
+        slot_period: the source's, in seconds. With 0, only frames and markers move time on.
+        grace: with a slot period, the slots by which a frame that is needed may be late.
+        record: a file that gets hop 1's losses as a trace, or "" for none.
+    """
+
+class destination_decoder(_ReceivingBlock):
+    """Decodes hop 2's frames at port "in", and delivers the payloads in order at port "out".
+
+    Port "lost" reports each message that cannot be repaired within T slots, and port "link"
+    whether each slot of hop 2 was erased.
+
+    Args:
+        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
+        slot_period: the source's, in seconds. With 0, only frames and markers move time on.
+        grace: with a slot period, the slots by which a frame that is needed may be late.
+        record: a file that gets hop 2's losses as a trace, or "" for none.
+    """
+
+class erasure_channel(_Block):
+    """Passes PDUs from port "in" to port "out", and erases those that a model picks.
+
+    Each PDU is one slot. The number n at port "burst" erases the next n.
+
+    Args:
+        model: a model from `channels`. The block takes a copy.
+        mark_erasures: send a marker in place of an erased PDU, instead of nothing. A marker is
+            an empty PDU, which crashes the stock crc32_async_bb(True).
+        name: the block's name in the log.
+    """
+
+    def __init__(
+        self, model: ErasureModel, mark_erasures: bool = True, name: str = "erasure_channel"
+    ) -> None: ...
+    def set_parameter(self, name: str, value: float) -> None: ...
+    def inject_burst(self, length: int) -> None: ...
+
+class pdu_file_source(_Block):
+    """Cuts a file into PDUs at port "out", and then ends the flowgraph.
+
+    Args:
+        path: the file to read.
+        payload_size: the bytes in each PDU. The last may be shorter.
+        interval: seconds between PDUs. With 0 they go as fast as the next block takes them.
+        repeat: start again at the end of the file.
+    """
+
+    def __init__(
+        self, path: _Path, payload_size: int = 1000, interval: float = 0.0, repeat: bool = False
+    ) -> None: ...
+
+class pdu_file_sink(_Block):
+    """Writes the bytes of each PDU at port "in" to a file.
+
+    Args:
+        path: the file to write.
+    """
+
+    def __init__(self, path: _Path) -> None: ...
+
+class Delivery:
+    """The fate of one slot's message, as Destination reports it.
+
+    Attributes:
+        slot: the slot in which the source sent the message, from 0.
+        payload: its bytes, or None if it is lost.
+        delay: the slots from sending to this report.
+        recovered: whether a frame that carried it was erased, on either hop.
+        count: 1, or the length of a very long run of losses.
+        stream: a number that changes when the source restarts.
+    """
+
+    @property
+    def slot(self) -> int: ...
+    @property
+    def payload(self) -> bytes | None: ...
+    @property
+    def delay(self) -> int: ...
+    @property
+    def recovered(self) -> bool: ...
+    @property
+    def count(self) -> int: ...
+    @property
+    def stream(self) -> int: ...
+
+class Source:
+    """The source node, which makes one frame for each slot.
+
+    Args:
+        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
+        stream: the number that marks this source's frames. By default it picks a new one.
+        first_slot: the number of the first slot.
+    """
+
+    def __init__(
+        self, plan: Plan, mtu: int = 1500, stream: int | None = None, first_slot: int = 0
+    ) -> None: ...
+    def push(self, payload: _Bytes | None) -> bytes: ...
+    def flush(self) -> list[bytes]: ...
+    @property
+    def stream(self) -> int: ...
+    def counters(self) -> dict[str, int]: ...
+
+class _Timed(Generic[_Output]):
+    def tick(self, now: float) -> list[_Output]: ...
+    @property
+    def next_tick(self) -> float | None: ...
+    def counters(self) -> dict[str, int]: ...
+
+class PacedSource(_Timed[bytes]):
+    """The source_encoder block's logic, with time as an argument.
+
+    Args:
+        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
+        slot_period: seconds between frames. With 0, each payload goes out at once.
+        flush_after: without a slot period, the seconds of silence before it sends the idle frames
+            that carry the last payload through. With 0 it never sends them.
+        queue_limit: with a slot period, how many payloads may wait for a slot.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        mtu: int = 1500,
+        slot_period: float = 0.0,
+        flush_after: float = 0.1,
+        queue_limit: int = 1024,
+    ) -> None: ...
+    def push(self, payload: _Bytes, now: float) -> list[bytes]: ...
+
+class _Receiver(_Timed[_Output]):
+    def __init__(
+        self, plan: Plan, mtu: int = 1500, slot_period: float = 0.0, grace: float = 1.0
+    ) -> None: ...
+    def push(self, frame: _Bytes | None, now: float = 0.0) -> list[_Output]: ...
+    def finish(self) -> list[_Output]: ...
+    @property
+    def last_refusal(self) -> str | None: ...
+
+class Relay(_Receiver[bytes]):
+    """The relay node. It takes hop 1's frames, and its calls return the frames for hop 2.
+
+    Args:
+        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
+        slot_period: the source's, in seconds. With 0, only push() moves time on.
+        grace: with a slot period, the slots by which a frame that is needed may be late.
+    """
+
+class Destination(_Receiver[Delivery]):
+    """The destination node. It takes hop 2's frames, and its calls return Deliveries, in order.
+
+    Args:
+        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
+        slot_period: the source's, in seconds. With 0, only push() moves time on.
+        grace: with a slot period, the slots by which a frame that is needed may be late.
+    """
+
+class ErasureModel:
+    """Decides which slots a link erases. It is the base of the models in `channels`.
+
+    Args:
+        model: a model to copy, at the slot that it has reached.
+    """
+
+    def __init__(self, model: ErasureModel) -> None: ...
+    def pattern(self, slots: int) -> NDArray[np.uint8]: ...
+
+class Simulator:
+    """The three nodes and two erasure models, for one thread at a time.
+
+    A message's fate is LOST, or its delay, plus RECOVERED if it had to be repaired.
+
+    Args:
+        plan: the code to run.
+        hop1: the model of hop 1, from `channels`. The simulator takes a copy.
+        hop2: the same for hop 2.
+    """
+
+    LOST: ClassVar[int]
+    RECOVERED: ClassVar[int]
+    def __init__(self, plan: Plan, hop1: ErasureModel, hop2: ErasureModel) -> None: ...
+    def run(self, messages: int) -> NDArray[np.uint8]: ...
+    def finish(self) -> NDArray[np.uint8]: ...
+
+def symbols(plan: Plan, frame: _Bytes) -> list[bytes]: ...
+def frame_size(plan: Plan, payload_size: int, hop: int) -> int: ...
+def make_dcsw(
+    a: int, b: int, window: int, probability: float, seed: int, worst_case: bool
+) -> ErasureModel: ...
+def make_independent(probability: float, seed: int) -> ErasureModel: ...
+def make_markov(
+    p: float, r: float, bad_states: int, loss_good: float, loss_bad: float, seed: int
+) -> ErasureModel: ...
+def make_trace(pattern: ArrayLike) -> ErasureModel: ...
