@@ -12,6 +12,8 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 
+import numpy
+
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
@@ -47,7 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except ModuleNotFoundError as error:
         package = (error.name or "").partition(".")[0]
-        print(f"relaystream {args.command} needs a package: pip install {package}", file=sys.stderr)
+        # Naming the NumPy in use keeps pip from bringing one that breaks GNU Radio.
+        mend = f"pip install {package} numpy=={numpy.__version__}"
+        print(f"relaystream {args.command} needs a package: {mend}", file=sys.stderr)
         return 2
     except (ValueError, OSError) as error:
         print(f"relaystream {args.command}: {error}", file=sys.stderr)
