@@ -7,13 +7,14 @@ pybind11_add_module(relaystream_python NO_EXTRAS ${binding_sources})
 target_link_libraries(relaystream_python PRIVATE relaystream-core relaystream-blocks)
 target_compile_options(relaystream_python PRIVATE -O1) # glue: this halves the build time
 
-# The package carries the GRC blocks and the examples, so that they are in one place in a
-# checkout, in a wheel and after `make install`.
+# The package carries the GRC blocks, the examples and the manual, so that they are in one place
+# in a checkout, in a wheel and after `make install`.
+set(carried ${PROJECT_SOURCE_DIR}/grc ${PROJECT_SOURCE_DIR}/examples ${PROJECT_SOURCE_DIR}/docs)
 set(package ${GR_PYTHON_DIR}/gnuradio/relaystream)
 install(TARGETS relaystream_python DESTINATION ${package})
-install(DIRECTORY ./ ${PROJECT_SOURCE_DIR}/grc ${PROJECT_SOURCE_DIR}/examples
-        DESTINATION ${package}
-        PATTERN bindings EXCLUDE PATTERN CMakeLists.txt EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY ./ ${carried} DESTINATION ${package}
+        PATTERN bindings EXCLUDE PATTERN CMakeLists.txt EXCLUDE PATTERN __pycache__ EXCLUDE
+        PATTERN figures EXCLUDE)
 if(SKBUILD)
     return()
 endif()
@@ -25,7 +26,7 @@ set(tree ${PROJECT_BINARY_DIR}/site/gnuradio/relaystream)
 set_target_properties(relaystream_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${tree})
 file(MAKE_DIRECTORY ${tree})
 file(GLOB entries CONFIGURE_DEPENDS [a-z]* _*.py _*.pyi)
-foreach(entry ${entries} ${PROJECT_SOURCE_DIR}/grc ${PROJECT_SOURCE_DIR}/examples)
+foreach(entry ${entries} ${carried})
     get_filename_component(name ${entry} NAME)
     file(CREATE_LINK ${entry} ${tree}/${name} SYMBOLIC)
 endforeach()

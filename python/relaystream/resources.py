@@ -5,3 +5,4 @@ from pathlib import Path
 
 BLOCKS = Path(__file__).parent / "grc"
 EXAMPLES = Path(__file__).parent / "examples"
+MANUAL = Path(__file__).parent / "docs"
