@@ -163,14 +163,15 @@ def test_grc_starts_cleanly_once_a_linked_environment_is_gone(site, tmp_path):
 def test_link_grc_keeps_the_users_settings_and_undo_restores_them(site, tmp_path):
     config = tmp_path / ".gnuradio/config.conf"
     config.parent.mkdir()
+    user = {"home": tmp_path, "GR_PREFS_PATH": config.parent}
     mine = "# mine\n[grc]\nlocal_blocks_path = /my/blocks  # too\n[log]\nlog_level = info\n"
     config.write_text(mine)
     for _ in range(2):
-        run(*RELAYSTREAM, "link-grc", home=tmp_path, PYTHONPATH=site)
+        run(*RELAYSTREAM, "link-grc", **user, PYTHONPATH=site)
     read = "from gnuradio import gr; print(gr.prefs().get_string('grc', 'local_blocks_path', ''))"
-    first, ours = run(SYSTEM_PYTHON, "-c", read, home=tmp_path).splitlines()[-1].split(":")
+    first, ours = run(SYSTEM_PYTHON, "-c", read, **user).splitlines()[-1].split(":")
     assert (first, Path(ours).resolve()) == ("/my/blocks", site / "gnuradio/relaystream/grc")
-    run(*RELAYSTREAM, "link-grc", "--undo", home=tmp_path, PYTHONPATH=site)
+    run(*RELAYSTREAM, "link-grc", "--undo", **user, PYTHONPATH=site)
     assert config.read_text() == mine
     assert not [path for path in tmp_path.rglob("*") if path.is_symlink()]
 
