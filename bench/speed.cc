@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Times the three nodes against the bare work that ISA-L needs for the same plan.
 // speed.py runs it. Usage: speed PAYLOAD_SIZE none|dense [SLOTS_BEFORE]
-// For each plan it prints nanoseconds a message: the baseline's, then the nodes'.
+// For each plan it prints nanoseconds a message: the baseline's and the nodes', then the
+// nodes' without each shortcut. With RELAYSTREAM_AVX2_ONLY set, it uses nothing newer.
 
+#include "avx2_only.h"
 #include "codec/destination.h"
 #include "codec/relay.h"
 #include "codec/source.h"
 #include "support.h"
 #include <gnuradio/relaystream/erasure_model.h>
 #include <isa-l/erasure_code.h>
-#include <chrono>
+#include <ctime>
 #include <random>
 
 using namespace gr::relaystream;
@@ -42,7 +44,7 @@ public:
                 }
                 for (int j : block.symbols)
                     one.inputs.push_back(d_message.data() + j * d_stride);
-                one.tables.resize(matrix.size() * codec::table_size);
+                one.tables.resize(codec::matrix::table_size(1, matrix.size()));
                 ec_init_tables(one.inputs.size(), one.outputs.size(), matrix.data(),
                                one.tables.data());
             }
@@ -52,14 +54,14 @@ public:
     void step()
     {
         copy(d_message.data(), d_payload.data);
-        d_crc ^= codec::crc32c_by_isal(0, d_message.data(), d_payload.size);
+        d_crc ^= codec::crc32c(0, d_message.data(), d_payload.size);
         for (call& one : d_calls)
             ec_encode_data(d_size, one.inputs.size(), one.outputs.size(),
                            one.tables.data(), one.inputs.data(), one.outputs.data());
         copy(d_copy.data(), d_message.data());
         copy(d_message.data(), d_copy.data());
         copy(d_copy.data(), d_message.data());
-        d_crc ^= codec::crc32c_by_isal(0, d_copy.data(), d_payload.size);
+        d_crc ^= codec::crc32c(0, d_copy.data(), d_payload.size);
     }
 
 private:
@@ -136,16 +138,21 @@ private:
 constexpr int batch = 2000;
 constexpr int rounds = 101;
 
+// Processor time, so that another program's turn does not count.
+double nanoseconds_now()
+{
+    timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return 1e9 * now.tv_sec + now.tv_nsec;
+}
+
 template <typename Work>
 double nanoseconds(Work& work)
 {
-    const auto start = std::chrono::steady_clock::now();
+    const double start = nanoseconds_now();
     for (int i = 0; i < batch; ++i)
         work.step();
-    return std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() -
-                                                    start)
-               .count() /
-           batch;
+    return (nanoseconds_now() - start) / batch;
 }
 
 double median(std::vector<double> values)
@@ -159,6 +166,8 @@ double median(std::vector<double> values)
 int main(int argc, char** argv)
 {
     CHECK(argc >= 3);
+    if (std::getenv("RELAYSTREAM_AVX2_ONLY") && !hide_all_beyond_avx2())
+        return 3;
     std::vector<uint8_t> payload(std::atoi(argv[1]));
     std::generate(payload.begin(), payload.end(), std::mt19937());
     const int64_t before = argc > 3 ? std::atoll(argv[3]) : 0;
@@ -168,13 +177,23 @@ int main(int argc, char** argv)
                     std::string(argv[2]) == "dense");
         for (int64_t i = 0; i < before; ++i)
             nodes.step();
-        // In turns, so that both see the same machine.
-        std::vector<double> theirs, ours;
+        const codec::shortcut_set all = codec::available_shortcuts();
+        const codec::shortcut_set variants[] = { all,
+                                                 { false, all.header_crc },
+                                                 { all.plain_sum, false } };
+        // In turns, so that all see the same machine.
+        std::vector<double> times[1 + std::size(variants)];
         for (int round = 0; round < rounds; ++round) {
-            theirs.push_back(nanoseconds(bare));
-            ours.push_back(nanoseconds(nodes));
+            times[0].push_back(nanoseconds(bare));
+            for (size_t i = 0; i < std::size(variants); ++i) {
+                codec::shortcuts = variants[i];
+                times[1 + i].push_back(nanoseconds(nodes));
+            }
         }
-        nodes.check(before + batch * rounds);
-        std::printf("%.1f %.1f\n", median(theirs), median(ours));
+        codec::shortcuts = all;
+        nodes.check(before + batch * rounds * std::size(variants));
+        for (const auto& column : times)
+            std::printf("%.1f ", median(column));
+        std::printf("\n");
     }
 }

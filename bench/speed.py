@@ -4,6 +4,7 @@
 import itertools
 import os
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -25,22 +26,38 @@ CASES = list(itertools.product((200, 1200), ("none", "dense")))
 PAPER = rs.design(*harness.PAPER)
 
 
-def native(plans: Sequence[tuple[int, ...]], *arguments: object) -> list[tuple[float, ...]]:
-    """Nanoseconds a message for each plan: the baseline's, and the three nodes'."""
+def native(
+    plans: Sequence[tuple[int, ...]], *arguments: object, **variables: str
+) -> list[tuple[float, ...]]:
+    """Nanoseconds a message for each plan: the baseline's, the nodes', and the nodes' without
+    each shortcut."""
     command = [harness.build("speed"), *arguments]
-    lines = harness.run(command, plans, capture_output=True, check=True).stdout.splitlines()
-    return [tuple(map(float, line.split())) for line in lines]
+    lines = harness.run(command, plans, variables, capture_output=True, check=True).stdout
+    return [tuple(map(float, line.split())) for line in lines.splitlines()]
 
 
-def codec() -> None:
-    print("Source, relay and destination in C++: ns a message / the baseline's = ratio")
+def codec(processor: str = "this processor", **variables: str) -> None:
+    columns = [native(PLANS, size, loss, **variables) for size, loss in CASES]
+    print(f"The three nodes in C++ on {processor}: ns a message / the baseline's = ratio")
     print(f"  {'':30}" + "".join(f"{f'{size} B, loss {loss}':>22}" for size, loss in CASES))
-    columns = [native(PLANS, size, loss) for size, loss in CASES]
     for arguments, row in zip(PLANS, zip(*columns, strict=True), strict=True):
         plan = rs.design(*arguments)
         label = f"{arguments}, k = {plan.k}"
-        cells = (f"{ours:.0f} / {bare:.0f} = {ours / bare:.2f}" for bare, ours in row)
+        cells = (f"{ours:.0f} / {bare:.0f} = {ours / bare:.2f}" for bare, ours, *_ in row)
         print(f"  {label:30}" + "".join(f"{cell:>22}" for cell in cells))
+    for index, name in enumerate(("plain sum", "header CRC"), 2):
+        saved = max(1 - times[1] / times[index] for column in columns for times in column)
+        print(f"  Our own {name} saves up to {saved:.0%} of the nodes' time")
+
+
+def codec_on_avx2() -> None:
+    no_avx512 = "glibc.cpu.hwcaps=-AVX512F,-AVX512VL"  # for memcpy
+    try:
+        codec("AVX2 alone", RELAYSTREAM_AVX2_ONLY="1", GLIBC_TUNABLES=no_avx512)
+    except subprocess.CalledProcessError as error:
+        if error.returncode != 3:
+            raise
+        print("This machine cannot hide what is newer than AVX2, or has no AVX2")
 
 
 def scaling() -> None:
@@ -157,6 +174,9 @@ def from_python() -> None:
 
 
 if __name__ == "__main__":
-    for part in (codec, scaling, flowgraph, from_python):
-        part()
+    parts = {
+        part.__name__: part for part in (codec, codec_on_avx2, scaling, flowgraph, from_python)
+    }
+    for name in sys.argv[1:] or parts:
+        parts[name]()
         sys.stdout.flush()

@@ -9,6 +9,10 @@ target_link_libraries(relaystream-core PUBLIC ${ISAL_LIBRARY})
 # The loops here are short and gather addresses: vectorised, they are slower.
 target_compile_options(relaystream-core PRIVATE -fno-tree-vectorize)
 
+if(RELAYSTREAM_CODEC_ONLY)
+    return()
+endif()
+
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(relaystream-blocks OBJECT ${block_sources})
 target_link_libraries(relaystream-blocks PUBLIC relaystream-core gnuradio::gnuradio-runtime

@@ -16,7 +16,7 @@ def test_fuzzing_under_asan_and_ubsan_finds_nothing(target, runs):
     assert f"Done {runs} runs" in output_of(result)
 
 
-def test_the_vector_code_of_every_instruction_set_is_right():
+def test_the_arithmetic_is_right_with_and_without_shortcuts():
     result = harness.run([harness.build("arithmetic", "asan")], [], capture_output=True)
     assert "products" in output_of(result)
 

@@ -31,12 +31,12 @@ public:
 private:
     void publish(const codec::delivery& message)
     {
-        const pmt::pmt_t slot = pmt::from_long(message.slot);
+        const pmt::pmt_t slot = from_count(message.slot);
         if (message.payload)
             return send(key().out, make_pdu(*message.payload, { { key().slot, slot } },
                                             shared_metadata(message)));
         send(key().lost, make_pdu({}, { { key().stream, pmt::from_long(message.stream) },
-                                        { key().count, pmt::from_long(message.count) },
+                                        { key().count, from_count(message.count) },
                                         { key().slot, slot } }));
     }
 

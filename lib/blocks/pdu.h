@@ -4,6 +4,7 @@
 #include "codec/memory.h"
 #include <pmt/pmt.h>
 #include <initializer_list>
+#include <limits>
 
 namespace gr::relaystream::blocks {
 
@@ -30,6 +31,13 @@ inline const names& key()
 {
     static const names all;
     return all;
+}
+
+//! A slot number or a count. PMT's integer is a long, which may have only 32 bits.
+inline pmt::pmt_t from_count(int64_t value)
+{
+    return value <= std::numeric_limits<long>::max() ? pmt::from_long(value)
+                                                     : pmt::from_uint64(value);
 }
 
 using entries = std::initializer_list<std::pair<const pmt::pmt_t&, pmt::pmt_t>>;

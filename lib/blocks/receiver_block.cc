@@ -75,8 +75,8 @@ void receiver_block::report(const codec::link_report& slots)
     if (!d_link_connected)
         return;
     send(key().link, make_pdu({}, { { key().hop, pmt::from_long(d_hop) },
-                                    { key().slot, pmt::from_long(slots.slot) },
-                                    { key().count, pmt::from_long(slots.count) },
+                                    { key().slot, from_count(slots.slot) },
+                                    { key().count, from_count(slots.count) },
                                     { key().erased, pmt::from_bool(slots.erased) },
                                     { key().stream, pmt::from_long(slots.stream) } }));
 }

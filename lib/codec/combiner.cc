@@ -17,8 +17,7 @@ size_t longest_layer(const hop& link)
 
 combiner::combiner(const hop& link, size_t cell_size)
     : d_cell_size(cell_size),
-      d_padded(longest_layer(link) * cell_size),
-      d_tables(longest_layer(link) * longest_layer(link) * table_size)
+      d_padded(longest_layer(link), cell_size)
 {
 }
 

@@ -12,33 +12,24 @@ class combiner
 public:
     combiner(const hop& link, size_t cell_size);
 
-    //! Adds an output. It takes a coefficient for each input.
-    void add(const uint8_t* coefficients, uint8_t* cell)
-    {
-        d_rows[d_count] = coefficients;
-        d_cells[d_count++] = cell;
-    }
-
-    //! Computes the outputs that were added, for the codeword that starts in this slot,
-    //! and returns their size. An input whose slot has no row counts as zeros. `steady`
-    //! promises that the stream has been since `start`, with every input in its place.
+    //! Multiplies the symbols at these places of the codeword that starts in this slot,
+    //! and returns the size of the outputs. An input whose slot has no row counts as
+    //! zeros. `steady` promises that the stream has been since `start`, with every input
+    //! in its place.
     int run(const history& frames,
             int64_t start,
             const place* inputs,
-            int input_count,
-            bool steady,
-            bool plain_sum)
+            const matrix& factors,
+            uint8_t* const* outputs,
+            bool steady)
     {
         int size = frames.steady_size(start);
         if (steady)
-            frames.locate(start, inputs, input_count, d_inputs);
+            frames.locate(start, inputs, factors.columns(), d_inputs);
         else
-            size = pad_inputs(frames, start, inputs, input_count);
-        const int output_count = std::exchange(d_count, 0);
+            size = pad_inputs(frames, start, inputs, factors.columns());
         if (size > 0)
-            multiply(
-                { d_rows, d_cells, output_count, d_inputs, input_count, size, plain_sum },
-                d_tables.data(), d_instructions);
+            factors.multiply(d_inputs, outputs, size);
         return size;
     }
 
@@ -47,11 +38,6 @@ private:
 
     size_t d_cell_size;
     buffer d_padded;
-    buffer d_tables;
-    instruction_set d_instructions = best_instruction_set();
-    int d_count = 0;
-    const uint8_t* d_rows[max_layer_symbols];
-    uint8_t* d_cells[max_layer_symbols];
     const uint8_t* d_inputs[max_layer_symbols];
 };
 

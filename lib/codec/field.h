@@ -5,31 +5,34 @@
 
 namespace gr::relaystream::codec {
 
-//! ISA-L expands each coefficient to a table of this size.
-constexpr size_t table_size = 32;
-
-//! A matrix over GF(2^8), with symbols of one size to multiply it by.
-struct product {
-    const uint8_t* const* rows; //!< the coefficients of each output
-    uint8_t** outputs;          //!< each is written for whole vectors
-    int output_count;
-    const uint8_t** inputs; //!< each is read for whole vectors
-    int input_count;
-    int size;
-    bool plain_sum; //!< one output, all of whose coefficients are 1
-};
-
-inline bool is_plain_sum(const uint8_t* matrix, int rows, int columns)
+//! A matrix over GF(2^8), prepared for multiplying symbols. It owns no memory.
+class matrix
 {
-    return rows == 1 && std::count(matrix, matrix + columns, 1) == columns;
-}
+public:
+    //! The bytes that ISA-L may need for its tables.
+    static constexpr size_t table_size(int rows, int columns)
+    {
+        return size_t{ 32 } * rows * columns;
+    }
 
-enum class instruction_set { plain, avx2, avx512_gfni };
+    matrix() = default;
 
-//! Of the processor that is running this.
-instruction_set best_instruction_set();
+    //! The coefficients lie row by row. The room for the tables must last as long as
+    //! the matrix does.
+    matrix(const uint8_t* coefficients, int rows, int columns, uint8_t* tables);
 
-//! `scratch` has room for a table for each coefficient.
-void multiply(const product& job, uint8_t* scratch, instruction_set available);
+    int rows() const { return d_rows; }
+    int columns() const { return d_columns; }
+
+    //! Takes an input for each column and gives an output for each row, all of `size`
+    //! bytes. It may read and write each of them up to whole_vectors(size).
+    void multiply(const uint8_t* const* inputs, uint8_t* const* outputs, int size) const;
+
+private:
+    uint8_t* d_tables = nullptr;
+    int d_rows = 0;
+    int d_columns = 0;
+    bool d_plain_sum = false;
+};
 
 } // namespace gr::relaystream::codec

@@ -2,6 +2,7 @@
 #include "frame.h"
 #include "crc.h"
 #include "message.h"
+#include "self_test.h"
 #include <algorithm>
 #include <iomanip>
 
@@ -83,6 +84,7 @@ frame_format::frame_format(const plan& code, int hop_index, int mtu)
       d_sizes(d_n),
       d_list(d_n * max_varint_size)
 {
+    require_sound_arithmetic();
 }
 
 std::nullptr_t frame_format::refuse(fault kind, std::string reason)

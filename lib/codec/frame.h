@@ -61,7 +61,7 @@ int hop_of(bytes wire);
 class frame_format
 {
 public:
-    //! Validates the plan and the mtu.
+    //! Validates the plan, the mtu and this machine's arithmetic.
     frame_format(const plan& code, int hop_index, int mtu);
 
     int n() const { return d_n; }

@@ -33,7 +33,7 @@ public:
         : d_cell_size(whole_vectors(format.max_symbol_size())),
           d_rows(depth),
           d_tables(d_rows.size() * format.n()),
-          d_memory(d_rows.size() * stride(format))
+          d_memory(d_rows.size(), stride(format))
     {
         uint8_t* body = d_memory.data() + whole_vectors(format.headroom());
         for (size_t i = 0; i < d_rows.size(); ++i) {

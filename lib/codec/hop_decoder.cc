@@ -25,6 +25,7 @@ hop_decoder::hop_decoder(const plan& code,
       d_history(format, code.T + d_span + 1),
       d_solver(code.hops[hop_index], d_k),
       d_combiner(code.hops[hop_index], d_history.cell_size()),
+      d_discard(d_history.cell_size()),
       d_positions(d_k),
       d_wanted_at(code.T + 1),
       d_repairs(d_k)
@@ -137,7 +138,7 @@ symbol hop_decoder::recover(int64_t slot, int j)
         return unknown_symbol;
     const solution& answer =
         d_solver.solve(wanted.layer_index, d_arrivals.missing(start, shape.offsets));
-    for (int i = 0; i < answer.output_count; ++i) {
+    for (int i = 0; i < answer.factors.rows(); ++i) {
         if (answer.outputs[i].index == j) {
             apply(answer, start);
             return d_history[slot].table[j];
@@ -160,20 +161,21 @@ inline history::row& hop_decoder::repair_row(int64_t slot)
 void hop_decoder::apply(const solution& answer, int64_t start)
 {
     symbol* results[max_layer_symbols];
+    uint8_t* cells[max_layer_symbols];
     int count = 0;
-    for (int i = 0; i < answer.output_count; ++i) {
+    for (int i = 0; i < answer.factors.rows(); ++i) {
         const place at = answer.outputs[i];
         history::row& row = repair_row(start + at.offset);
+        // A codeword may be solved bit by bit, and what is known may be in use.
+        cells[i] = d_discard.data();
         if (row.table[at.index].known())
-            continue; // a codeword may be solved bit by bit
-        uint8_t* cell = row.body + at.index * d_history.cell_size();
-        d_combiner.add(answer.coefficients + i * answer.input_count, cell);
+            continue;
+        cells[i] = row.body + at.index * d_history.cell_size();
         results[count] = &row.table[at.index];
-        results[count++]->data = cell;
+        results[count++]->data = cells[i];
     }
     const bool steady = d_history.steady_size(start) >= 0;
-    const int size = d_combiner.run(d_history, start, answer.inputs, answer.input_count,
-                                    steady, answer.plain_sum);
+    const int size = d_combiner.run(d_history, start, answer.inputs, answer.factors, cells, steady);
     for (int i = 0; i < count; ++i)
         results[i]->size = steady ? size : trimmed_size(results[i]->data, size);
 }

@@ -69,6 +69,7 @@ private:
     int64_t d_last_gap = no_slot;
     solver d_solver;
     combiner d_combiner;
+    buffer d_discard; // takes the outputs that nobody needs
     std::vector<codeword> d_layers;
     std::vector<position> d_positions; // of each message symbol
 

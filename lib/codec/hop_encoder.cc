@@ -45,13 +45,13 @@ void hop_encoder::add_group(const layer& code,
             inputs.push_back(places[p]);
         }
     }
-    std::vector<uint8_t> matrix;
+    std::vector<uint8_t> coefficients;
     size_t cell = 0;
     int first = max_offset;
     int last = 0;
     for (int q : rows) {
         for (int p : columns)
-            matrix.push_back(code.parity[q][p]);
+            coefficients.push_back(code.parity[q][p]);
         const place output = places[code.symbols.size() + q];
         d_parities[output.index - d_k] = { int(d_groups.size()), output.offset, cell };
         cell += d_history.cell_size();
@@ -61,12 +61,13 @@ void hop_encoder::add_group(const layer& code,
 
     ring<group::result> results(last - first + 1);
     const size_t stride = rows.size() * d_history.cell_size();
-    buffer memory(results.size() * stride);
+    buffer memory(results.size(), stride);
     for (size_t i = 0; i < results.size(); ++i)
         results[i].cells = memory.data() + i * stride;
-    d_groups.push_back({ inputs, int(rows.size()), first,
-                         is_plain_sum(matrix.data(), rows.size(), columns.size()), matrix,
-                         results, std::move(memory) });
+    buffer tables(matrix::table_size(rows.size(), columns.size()));
+    const matrix factors(coefficients.data(), rows.size(), columns.size(), tables.data());
+    d_groups.push_back({ inputs, first, std::move(tables),
+                         factors, results, std::move(memory) });
 }
 
 void hop_encoder::reset()
@@ -79,12 +80,11 @@ void hop_encoder::reset()
 inline int
 hop_encoder::compute(const group& parities, int64_t start, uint8_t* cells, bool steady)
 {
-    const int columns = parities.inputs.size();
-    for (int q = 0; q < parities.rows; ++q)
-        d_combiner.add(parities.matrix.data() + q * columns,
-                       cells + q * d_history.cell_size());
-    return d_combiner.run(d_history, start, parities.inputs.data(), columns, steady,
-                          parities.plain_sum);
+    uint8_t* outputs[max_layer_symbols];
+    for (int q = 0; q < parities.factors.rows(); ++q)
+        outputs[q] = cells + q * d_history.cell_size();
+    return d_combiner.run(d_history, start, parities.inputs.data(), parities.factors,
+                          outputs, steady);
 }
 
 inline const hop_encoder::group::result&

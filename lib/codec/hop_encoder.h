@@ -33,10 +33,9 @@ private:
             uint8_t* cells = nullptr;
         };
         std::vector<place> inputs;
-        int rows;
         int first_offset;
-        bool plain_sum;
-        std::vector<uint8_t> matrix;
+        buffer tables;
+        matrix factors;
         ring<result> results;
         buffer memory;
     };

@@ -9,6 +9,7 @@
 #include <cstring>
 #include <functional>
 #include <memory>
+#include <utility>
 
 namespace gr::relaystream::codec {
 
@@ -71,10 +72,13 @@ inline void copy_padded(uint8_t* to, symbol from, int size)
 class buffer
 {
 public:
-    explicit buffer(size_t size)
+    //! Room for `count` items of `item_size` bytes.
+    explicit buffer(size_t count, size_t item_size = 1)
     {
-        require(size <= size_t{ 1 } << 32, "this plan needs ", size >> 20,
-                " MiB at this mtu, and the limit is 4096: lower the mtu");
+        constexpr uint64_t most_mib = sizeof(size_t) > 4 ? 4096 : 1024;
+        const uint64_t size = uint64_t{ count } * item_size;
+        require(size <= most_mib << 20, "this plan needs ", size >> 20,
+                " MiB at this mtu, and the limit is ", most_mib, ": lower the mtu");
         d_block.reset(static_cast<uint8_t*>(std::calloc(size + 2 * vector_size, 1)));
         if (!d_block)
             throw std::bad_alloc();

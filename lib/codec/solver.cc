@@ -6,7 +6,7 @@ namespace gr::relaystream::codec {
 namespace {
 
 constexpr size_t max_solutions = 4096;
-constexpr size_t max_arena_size = 2 << 20; // the largest solution takes 36 KiB
+constexpr size_t max_arena_size = 4 << 20; // the largest solution takes 1.1 MiB
 
 // Short layers have few patterns, and get a cache to match. It is a power of two.
 size_t solutions_to_keep(const hop& link)
@@ -28,18 +28,19 @@ size_t largest_solution(const hop& link)
         coefficients =
             std::max(coefficients, std::min(code.symbols.size(), code.parity.size()) *
                                        code.placement.size());
-    return 2 * max_layer_symbols * sizeof(place) + whole_vectors(coefficients);
+    return 2 * max_layer_symbols * sizeof(place) + vector_size +
+ matrix::table_size(1, coefficients);
 }
 
 // Makes `column` zero in every row but `pivot`, and one there.
-void clear_column(uint8_t* matrix, int rows, int n, int pivot, int column)
+void clear_column(uint8_t* work, int rows, int n, int pivot, int column)
 {
-    uint8_t* const pivot_row = matrix + pivot * n;
+    uint8_t* const pivot_row = work + pivot * n;
     const uint8_t inverse = gf_inv(pivot_row[column]);
     for (int p = 0; p < n; ++p)
         pivot_row[p] = gf_mul(pivot_row[p], inverse);
     for (int i = 0; i < rows; ++i) {
-        uint8_t* const row = matrix + i * n;
+        uint8_t* const row = work + i * n;
         const uint8_t factor = row[column];
         if (i != pivot && factor != 0)
             for (int p = 0; p < n; ++p)
@@ -70,6 +71,7 @@ solver::solver(const hop& link, int message_symbols)
         d_layers.push_back({ k, places[d_layers.size()], std::move(rows) });
     }
     d_work.resize(largest);
+    d_coefficients.resize(largest);
 }
 
 const solution&
@@ -128,37 +130,35 @@ solution solver::eliminate(const parity_check& code, const offset_set& erased)
         pivots[rank++] = p;
     }
 
-    solution answer;
+    int input_count = 0;
+    int output_count = 0;
     const uint8_t* solved[max_layer_symbols];
     place* const outputs = take<place>(rank);
     for (int i = 0; i < rank; ++i) {
         const uint8_t* row = work + i * n;
         if (std::none_of(unsolved, unsolved + unsolved_count,
                          [&](int p) { return row[p]; })) {
-            solved[answer.output_count] = row;
-            outputs[answer.output_count++] = code.places[pivots[i]];
+            solved[output_count] = row;
+            outputs[output_count++] = code.places[pivots[i]];
         }
     }
     uint8_t columns[max_layer_symbols];
     for (int p = 0; p < n; ++p)
-        if (received(p) && std::any_of(solved, solved + answer.output_count,
+        if (received(p) && std::any_of(solved, solved + output_count,
                                        [&](const uint8_t* row) { return row[p]; }))
-            columns[answer.input_count++] = p;
-    place* const inputs = take<place>(answer.input_count);
-    for (int p = 0; p < answer.input_count; ++p)
+            columns[input_count++] = p;
+    place* const inputs = take<place>(input_count);
+    for (int p = 0; p < input_count; ++p)
         inputs[p] = code.places[columns[p]];
 
-    uint8_t* const coefficients = take<uint8_t>(answer.output_count * answer.input_count);
-    for (int i = 0; i < answer.output_count; ++i)
-        for (int p = 0; p < answer.input_count; ++p)
-            coefficients[i * answer.input_count + p] = solved[i][columns[p]];
+    uint8_t* const coefficients = d_coefficients.data();
+    for (int i = 0; i < output_count; ++i)
+        for (int p = 0; p < input_count; ++p)
+            coefficients[i * input_count + p] = solved[i][columns[p]];
 
-    answer.plain_sum =
-        is_plain_sum(coefficients, answer.output_count, answer.input_count);
-    answer.inputs = inputs;
-    answer.outputs = outputs;
-    answer.coefficients = coefficients;
-    return answer;
+    d_arena_used = whole_vectors(d_arena_used);
+    uint8_t* const tables = take<uint8_t>(matrix::table_size(output_count, input_count));
+    return { inputs, outputs, matrix(coefficients, output_count, input_count, tables) };
 }
 
 } // namespace gr::relaystream::codec

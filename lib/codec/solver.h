@@ -9,12 +9,9 @@ namespace gr::relaystream::codec {
 
 //! How to get every erased message symbol that a codeword's received symbols determine.
 struct solution {
-    int input_count = 0;
-    int output_count = 0;
     const place* inputs = nullptr;
     const place* outputs = nullptr;
-    const uint8_t* coefficients = nullptr; //!< outputs x inputs
-    bool plain_sum = false;
+    matrix factors; //!< a row for each output, and a column for each input
 };
 
 //! Solves the erasure patterns of a hop's layers, and remembers the solutions in a cache
@@ -66,6 +63,7 @@ private:
 
     std::vector<parity_check> d_layers;
     std::vector<uint8_t> d_work;
+    std::vector<uint8_t> d_coefficients;
     std::vector<uint32_t> d_index; // a hash table of places in the arena
     size_t d_entry_count = 0;
     size_t d_largest_solution;

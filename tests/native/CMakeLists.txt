@@ -9,7 +9,12 @@ endfunction()
 
 native_program(arithmetic arithmetic.cc)
 native_program(soak soak.cc)
-native_program(threads threads.cc relaystream-blocks)
 native_program(speed ${PROJECT_SOURCE_DIR}/bench/speed.cc)
 native_program(fuzz_frames fuzz_frames.cc -fsanitize=fuzzer)
 native_program(fuzz_nodes fuzz_nodes.cc -fsanitize=fuzzer)
+if(NOT RELAYSTREAM_CODEC_ONLY)
+    native_program(threads threads.cc relaystream-blocks)
+endif()
+
+add_library(other_isal MODULE other_isal.cc)
+set_target_properties(other_isal PROPERTIES PREFIX "")

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Every kernel that this processor can run, and the CRC, against ISA-L's scalar code.
+// Products of many shapes and every size up to 600, with the shortcuts and without.
 
 #include "codec/field.h"
+#include "codec/self_test.h"
 #include "support.h"
 #include <isa-l/erasure_code.h>
 #include <random>
@@ -21,29 +22,25 @@ block noise(size_t size)
     return data;
 }
 
-void check_product(
-    codec::instruction_set available, int size, int rows, int columns, bool plain_sum)
+void check_product(int size, int rows, const block& coefficients)
 {
-    const block matrix = plain_sum ? block(columns, 1) : noise(rows * columns);
-    // Each has exactly the room that the kernels are promised, for ASan to watch.
+    const int columns = coefficients.size() / rows;
+    // Each has exactly the room that multiply() is promised, for ASan to watch.
     std::vector<block> in(columns), out(rows);
-    std::vector<const uint8_t*> inputs, coefficients;
+    std::vector<const uint8_t*> inputs;
     std::vector<uint8_t*> outputs;
     for (block& one : in)
         inputs.push_back((one = noise(codec::whole_vectors(size))).data());
-    for (block& one : out) {
-        coefficients.push_back(&matrix[outputs.size() * columns]);
+    for (block& one : out)
         outputs.push_back((one = noise(codec::whole_vectors(size))).data());
-    }
-    block scratch(rows * columns * codec::table_size);
-    codec::multiply({ coefficients.data(), outputs.data(), rows, inputs.data(), columns,
-                      size, plain_sum },
-                    scratch.data(), available);
+    block tables(codec::matrix::table_size(rows, columns));
+    codec::matrix(coefficients.data(), rows, columns, tables.data())
+        .multiply(inputs.data(), outputs.data(), size);
     for (int q = 0; q < rows; ++q) {
         for (int at = 0; at < size; ++at) {
             uint8_t expected = 0;
             for (int i = 0; i < columns; ++i)
-                expected ^= gf_mul(coefficients[q][i], inputs[i][at]);
+                expected ^= gf_mul(coefficients[q * columns + i], inputs[i][at]);
             CHECK(outputs[q][at] == expected);
         }
     }
@@ -54,15 +51,14 @@ void check_product(
 int main()
 {
     int count = 0;
-    for (int size = 1; size <= 600; ++size) {
-        for (int set = 0; set <= int(codec::best_instruction_set()); ++set, count += 2) {
-            check_product(codec::instruction_set(set), size, 1 + dice() % 14,
-                          1 + dice() % 12, false);
-            check_product(codec::instruction_set(set), size, 1, 1 + dice() % 12, true);
+    for (const auto used : { codec::available_shortcuts(), codec::shortcut_set{} }) {
+        codec::shortcuts = used;
+        codec::test_arithmetic();
+        for (int size = 1; size <= 600; ++size, count += 2) {
+            const int rows = 1 + dice() % 14;
+            check_product(size, rows, noise(rows * (1 + dice() % 12)));
+            check_product(size, 1, block(1 + dice() % 12, 1));
         }
-        block data = noise(size);
-        CHECK(codec::crc32c(size, data.data(), size) ==
-              crc32_iscsi_base(data.data(), size, size));
     }
     std::printf("%d products\n", count);
 }

@@ -16,6 +16,7 @@ ROOT = HERE.parents[1]
 SANITIZERS = {"asan": "address,undefined,fuzzer-no-link", "tsan": "thread"}
 PAPER = (1, 2, 1, 3, 8)
 LAYERED = (2, 5, 3, 4, 20)  # k = 31, with MDS and diagonal layers
+SOAK_PLANS = [PAPER, LAYERED]
 
 
 def build(program, sanitizer=None):
@@ -54,9 +55,10 @@ def describe(plan):
     return plan.T, plan.fingerprint, list(plan.delay_profile), hops
 
 
-def run(command, plans, **options):
+def run(command, plans, variables=None, **options):
     environment = {
         **os.environ,
+        **(variables or {}),
         "RELAYSTREAM_PLANS": as_numbers([describe(rs.design(*one)) for one in plans]),
         "TSAN_OPTIONS": f"suppressions={HERE / 'tsan.supp'}",
     }
@@ -75,7 +77,7 @@ def fuzz(target, *flags, **options):
 
 
 def soak(slots, **options):
-    return run([build("soak"), slots], [PAPER, LAYERED], **options)
+    return run([build("soak"), slots], SOAK_PLANS, **options)
 
 
 def threads(rounds, **options):

@@ -8,6 +8,7 @@
 #include "support.h"
 #include <gnuradio/relaystream/erasure_model.h>
 #include <fstream>
+#include <iostream>
 
 using namespace gr::relaystream;
 
@@ -99,11 +100,10 @@ void soak(const plan& code, int64_t slots)
     const long end = resident_kib();
     CHECK(delivered > slots / 2 && recovered > 0 && lost > 0);
     CHECK(end - warm < 8192); // the two caches of solutions may still be filling
-    std::printf("%s\n  %ld slots: %ld delivered (%ld recovered), %ld lost beyond the "
-                "model, 0 allocations; "
-                "resident %ld KiB at a quarter, %ld KiB at the end\n",
-                code.describe().c_str(), slots, delivered, recovered, lost, warm, end);
-    std::fflush(stdout);
+    std::cout << code.describe() << "\n  " << slots << " slots: " << delivered
+              << " delivered (" << recovered << " recovered), " << lost
+              << " lost beyond the model, 0 allocations; resident " << warm
+              << " KiB at a quarter, " << end << " KiB at the end" << std::endl;
 }
 
 } // namespace

@@ -67,7 +67,7 @@ inline void reseal(std::vector<uint8_t>& wire)
 {
     if (wire.size() >= codec::header_size)
         codec::put_little_endian<2>(
-            &wire[10], codec::crc32c_by_isal(~uint32_t(wire.size()), wire.data(), 10));
+            &wire[10], codec::crc32c(~uint32_t(wire.size()), wire.data(), 10));
 }
 
 //! Payloads that can be worked out again from their stream and slot.
@@ -86,7 +86,7 @@ public:
         slot %= codec::slot_modulus;
         const uint64_t own = mix(uint64_t(stream) << 32 | slot);
         const uint64_t size = slot / 64 % 2 ? own >> 20 : mix(stream + slot / 64);
-        return { &d_noise[own % starts], size % (d_mtu + 1) };
+        return { &d_noise[own % starts], size_t(size % (d_mtu + 1)) };
     }
 
     bool matches(uint32_t stream, int64_t slot, codec::bytes payload) const

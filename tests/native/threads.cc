@@ -9,6 +9,7 @@
 #include <gnuradio/top_block.h>
 #include <atomic>
 #include <fstream>
+#include <iostream>
 #include <thread>
 
 using namespace gr::relaystream;
@@ -64,8 +65,8 @@ void stress(const plan& code, double slot_period, int rounds, const std::string&
     }
     done = true;
     meddler.join();
-    std::printf("slot_period %g: %ld delivered\n", slot_period,
-                output->counters()["messages"]);
+    std::cout << "slot_period " << slot_period << ": " << output->counters()["messages"]
+              << " delivered\n";
 }
 
 } // namespace

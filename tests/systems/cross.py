@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the codec's native tests as 32-bit x86 and ARM and as aarch64, under qemu-user.
+
+./run cross [ARCHITECTURE...]
+
+Each architecture's ISA-L is fetched from this machine's apt sources and unpacked under build/,
+so the system's list of architectures stays as it is.
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from native import harness  # noqa: E402
+
+# For each of Debian's names: the compiler's triplet, and the emulator.
+ARCHITECTURES = {
+    "i386": ("i686-linux-gnu", "qemu-i386"),
+    "armhf": ("arm-linux-gnueabihf", "qemu-arm"),
+    "arm64": ("aarch64-linux-gnu", "qemu-aarch64"),
+}
+SOAK_SLOTS = 100_000
+
+
+def step(*command, folder):
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if result.returncode:
+        sys.exit(f"failed: {' '.join(map(str, command))}\n{result.stdout}{result.stderr}")
+
+
+def fetch_isal(architecture, folder):
+    (folder / "lists/partial").mkdir(parents=True, exist_ok=True)
+    settings = {
+        "APT::Architecture": architecture,
+        "APT::Architectures": architecture,
+        "Dir::State::Lists": folder / "lists",
+        "Dir::State::status": "/dev/null",
+        "Dir::Cache": folder,
+    }
+    apt = ["apt-get", *(f"-o{name}={value}" for name, value in settings.items())]
+    # One source that lacks this architecture need not stop the others from serving.
+    subprocess.run([*apt, "update"], capture_output=True)
+    step(*apt, "download", "libisal-dev", "libisal2", folder=folder)
+    for package in folder.glob("*.deb"):
+        step("dpkg-deb", "--extract", package, "isal", folder=folder)
+
+
+def check(architecture):
+    triplet, emulator = ARCHITECTURES[architecture]
+    folder = harness.ROOT / "build" / architecture
+    if not (folder / "isal").exists():
+        fetch_isal(architecture, folder)
+    library = next(folder.glob("isal/usr/lib/*/libisal.so"))
+    options = {
+        "CMAKE_SYSTEM_NAME": "Linux",
+        "CMAKE_C_COMPILER": f"{triplet}-gcc",
+        "CMAKE_CXX_COMPILER": f"{triplet}-g++",
+        "CMAKE_CXX_FLAGS": "-Wno-psabi",
+        "CMAKE_UNITY_BUILD": "OFF",  # so that a missing include shows
+        "ISAL_LIBRARY": library,
+        "ISAL_INCLUDE_DIR": folder / "isal/usr/include",
+        "RELAYSTREAM_CODEC_ONLY": "ON",
+        "RELAYSTREAM_WERROR": "ON",
+    }
+    defines = (f"-D{name}={value}" for name, value in options.items())
+    step("cmake", "-S", harness.ROOT, "-B", ".", "-G", "Ninja", *defines, folder=folder)
+    step("cmake", "--build", ".", "--target", "arithmetic", "soak", folder=folder)
+    # The loader is named, or it would find this machine's own libraries first.
+    libraries = Path("/usr", triplet, "lib")
+    loader = next(libraries.glob("ld-linux*"))
+    start = [emulator, loader, "--library-path", f"{libraries}:{library.parent}"]
+    programs = folder / "tests/native"
+    harness.run([*start, programs / "arithmetic"], [], check=True)
+    harness.run([*start, programs / "soak", SOAK_SLOTS], harness.SOAK_PLANS, check=True)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or ARCHITECTURES:
+        if name not in ARCHITECTURES:
+            sys.exit(f"the architectures are {', '.join(ARCHITECTURES)}, not {name}")
+        print(f"== {name}", flush=True)
+        check(name)
+    print("All passed.")
