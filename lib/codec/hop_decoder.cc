@@ -175,7 +175,8 @@ void hop_decoder::apply(const solution& answer, int64_t start)
         results[count++]->data = cells[i];
     }
     const bool steady = d_history.steady_size(start) >= 0;
-    const int size = d_combiner.run(d_history, start, answer.inputs, answer.factors, cells, steady);
+    const int size =
+        d_combiner.run(d_history, start, answer.inputs, answer.factors, cells, steady);
     for (int i = 0; i < count; ++i)
         results[i]->size = steady ? size : trimmed_size(results[i]->data, size);
 }

@@ -66,8 +66,8 @@ void hop_encoder::add_group(const layer& code,
         results[i].cells = memory.data() + i * stride;
     buffer tables(matrix::table_size(rows.size(), columns.size()));
     const matrix factors(coefficients.data(), rows.size(), columns.size(), tables.data());
-    d_groups.push_back({ inputs, first, std::move(tables),
-                         factors, results, std::move(memory) });
+    d_groups.push_back(
+        { inputs, first, std::move(tables), factors, results, std::move(memory) });
 }
 
 void hop_encoder::reset()

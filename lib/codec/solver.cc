@@ -29,7 +29,7 @@ size_t largest_solution(const hop& link)
             std::max(coefficients, std::min(code.symbols.size(), code.parity.size()) *
                                        code.placement.size());
     return 2 * max_layer_symbols * sizeof(place) + vector_size +
- matrix::table_size(1, coefficients);
+           matrix::table_size(1, coefficients);
 }
 
 // Makes `column` zero in every row but `pivot`, and one there.
