@@ -37,6 +37,9 @@ from gnuradio import relaystream as rs
 from gnuradio.relaystream import flowgraphs, resources
 
 NODES = ("source", "relay", "destination")
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from example_support import free_ports  # noqa: E402
+
 LOOPBACK = "127.0.0.1"
 PAYLOAD_SIZE = 200
 # A payload's first bytes lie within one symbol, so they show which frame carries it.
@@ -63,8 +66,7 @@ def bound_socket() -> socket.socket:
 @contextlib.contextmanager
 def running(script: Path, send_port: int, options: list[str]) -> Iterator[int]:
     """Run one node, and give the port that it listens on."""
-    with bound_socket() as probe:
-        port = probe.getsockname()[1]
+    (port,) = free_ports(1)
     command = [sys.executable, str(script), f"--listen-port={port}", f"--send-port={send_port}"]
     with subprocess.Popen([*command, "--report=0", *options], stdout=subprocess.PIPE) as process:
         try:

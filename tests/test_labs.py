@@ -19,7 +19,10 @@ def lab(name):
     return runpy.run_path(str(EXAMPLES / "labs" / name))
 
 
-@pytest.mark.parametrize("script", sorted(path.name for path in EXAMPLES.glob("labs/lab*.py")))
+SCRIPTS = [path for path in EXAMPLES.glob("labs/lab*.py") if not path.with_suffix(".grc").exists()]
+
+
+@pytest.mark.parametrize("script", sorted(path.name for path in SCRIPTS))
 def test_the_answers_are_fresh(script):
     assert dict(ANSWERS["BLOCK"].findall(PAGE))[script] == ANSWERS["output_of"](script)
 

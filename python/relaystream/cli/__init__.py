@@ -53,6 +53,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         mend = f"pip install {package} numpy=={numpy.__version__}"
         print(f"relaystream {args.command} needs a package: {mend}", file=sys.stderr)
         return 2
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, RuntimeError) as error:
         print(f"relaystream {args.command}: {error}", file=sys.stderr)
         return 2

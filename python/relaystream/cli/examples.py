@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..resources import EXAMPLES, MANUAL
 
-_LEFT_OUT = {"__pycache__", "figures"}
+_LEFT_OUT = {"__pycache__", "figures", "received.bin"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _files() -> Iterator[Path]:
     for top in EXAMPLES, MANUAL:
         for path in sorted(top.rglob("*")):
-            if path.is_file() and _LEFT_OUT.isdisjoint(path.relative_to(top).parts):
+            generated = path.suffix == ".py" and path.with_suffix(".grc").exists()
+            if path.is_file() and not generated and _LEFT_OUT.isdisjoint(path.relative_to(top).parts):
                 yield path
 
 
