@@ -24,7 +24,11 @@ def _files() -> Iterator[Path]:
     for top in EXAMPLES, MANUAL:
         for path in sorted(top.rglob("*")):
             generated = path.suffix == ".py" and path.with_suffix(".grc").exists()
-            if path.is_file() and not generated and _LEFT_OUT.isdisjoint(path.relative_to(top).parts):
+            if (
+                path.is_file()
+                and not generated
+                and _LEFT_OUT.isdisjoint(path.relative_to(top).parts)
+            ):
                 yield path
 
 
