@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the codec's native tests as 32-bit x86 and ARM and as aarch64, under qemu-user.
+"""Runs the codec's native tests as 32-bit ARM and as aarch64, under qemu-user.
 
 ./run cross [ARCHITECTURE...]
 
 Each architecture's ISA-L is fetched from this machine's apt sources and unpacked under build/,
-so the system's list of architectures stays as it is.
+so the system's list of architectures stays as it is. Debian has no ISA-L for 32-bit x86.
 """
 
 import subprocess
@@ -16,7 +16,6 @@ from native import harness  # noqa: E402
 
 # For each of Debian's names: the compiler's triplet, and the emulator.
 ARCHITECTURES = {
-    "i386": ("i686-linux-gnu", "qemu-i386"),
     "armhf": ("arm-linux-gnueabihf", "qemu-arm"),
     "arm64": ("aarch64-linux-gnu", "qemu-aarch64"),
 }
