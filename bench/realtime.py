@@ -37,7 +37,7 @@ from gnuradio import relaystream as rs
 from gnuradio.relaystream import flowgraphs, resources
 
 NODES = ("source", "relay", "destination")
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
 from example_support import free_ports  # noqa: E402
 
 LOOPBACK = "127.0.0.1"

@@ -5,9 +5,9 @@
 // nodes' without each shortcut. With RELAYSTREAM_AVX2_ONLY set, it uses nothing newer.
 
 #include "avx2_only.h"
-#include "codec/destination.h"
-#include "codec/relay.h"
-#include "codec/source.h"
+#include "nodes/destination.h"
+#include "nodes/relay.h"
+#include "nodes/source.h"
 #include "support.h"
 #include <gnuradio/relaystream/erasure_model.h>
 #include <isa-l/erasure_code.h>

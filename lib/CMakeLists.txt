@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 # The codec and the erasure models: no GNU Radio, clock or thread.
-file(GLOB core_sources CONFIGURE_DEPENDS codec/*.cc channel/*.cc)
+file(GLOB core_sources CONFIGURE_DEPENDS base/*.cc wire/*.cc coding/*.cc timing/*.cc nodes/*.cc
+     channel/*.cc)
 add_library(relaystream-core OBJECT ${core_sources})
 target_include_directories(relaystream-core PUBLIC . ../include)
 target_include_directories(relaystream-core SYSTEM PUBLIC ${ISAL_INCLUDE_DIR})

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "codec/destination.h"
+#include "nodes/destination.h"
 #include "receiver_block.h"
 #include <gnuradio/relaystream/nodes.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "codec/memory.h"
+#include "base/memory.h"
 #include <pmt/pmt.h>
 #include <initializer_list>
 #include <limits>

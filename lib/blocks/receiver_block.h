@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "codec/receiver.h"
+#include "nodes/receiver.h"
 #include "output_file.h"
 #include "timed_block.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "codec/pacer.h"
+#include "nodes/pacer.h"
 #include "timed_block.h"
 #include <gnuradio/relaystream/nodes.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "codec/timing.h"
 #include "message_block.h"
+#include "timing/timing.h"
 #include <atomic>
 #include <condition_variable>
 #include <thread>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "require.h"
+#include "base/require.h"
 #include <gnuradio/relaystream/erasure_model.h>
 #include <random>
 

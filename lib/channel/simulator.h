@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "codec/destination.h"
-#include "codec/relay.h"
-#include "codec/source.h"
+#include "nodes/destination.h"
+#include "nodes/relay.h"
+#include "nodes/source.h"
 #include <gnuradio/relaystream/erasure_model.h>
 
 namespace gr::relaystream::channel {

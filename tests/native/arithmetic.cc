@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Products of many shapes and every size up to 600, with the shortcuts and without.
 
-#include "codec/field.h"
-#include "codec/self_test.h"
+#include "base/field.h"
+#include "base/self_test.h"
 #include "support.h"
 #include <isa-l/erasure_code.h>
 #include <random>

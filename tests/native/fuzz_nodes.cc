@@ -2,9 +2,9 @@
 // The three nodes. The input is a script for the source, the clock and both hops, which
 // lose, repeat, damage and forge real frames, and add noise.
 
-#include "codec/destination.h"
-#include "codec/relay.h"
-#include "codec/source.h"
+#include "nodes/destination.h"
+#include "nodes/relay.h"
+#include "nodes/source.h"
 #include "support.h"
 #include <fuzzer/FuzzedDataProvider.h>
 

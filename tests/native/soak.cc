@@ -2,9 +2,9 @@
 // A long stream with mixed payloads across the wrap of the slot number. Spells inside the
 // model alternate with spells beyond it. Usage: soak SLOTS (for each plan)
 
-#include "codec/destination.h"
-#include "codec/relay.h"
-#include "codec/source.h"
+#include "nodes/destination.h"
+#include "nodes/relay.h"
+#include "nodes/source.h"
 #include "support.h"
 #include <gnuradio/relaystream/erasure_model.h>
 #include <fstream>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "codec/crc.h"
-#include "codec/frame.h"
+#include "base/crc.h"
+#include "wire/frame.h"
 #include <cstdio>
 #include <cstdlib>
 #include <sstream>

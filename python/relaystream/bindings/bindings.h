@@ -12,7 +12,7 @@ void bind_channels(py::module_& module);
 void bind_blocks(py::module_& module);
 
 // A class's docstring is in relaystream_python.pyi, where editors read it too. A method's
-// or a function's is here. tests/test_typing.py holds the two files to each other.
+// or a function's is here. A test holds the two files to each other.
 
 //! Reads a Python Plan, or throws TypeError.
 gr::relaystream::plan plan_from(py::handle object);

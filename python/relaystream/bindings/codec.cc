@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "codec/destination.h"
-#include "codec/pacer.h"
-#include "codec/relay.h"
+#include "nodes/destination.h"
+#include "nodes/pacer.h"
+#include "nodes/relay.h"
 
 using namespace gr::relaystream;
 using namespace pybind11::literals;

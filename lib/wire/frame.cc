@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame.h"
+#include "base/crc.h"
+#include "base/self_test.h"
+#include "message.h"
+#include <algorithm>
+#include <iomanip>
+
+namespace gr::relaystream::codec {
+namespace {
+
+constexpr int version_shift = 5;
+constexpr int second_hop_flag = 0x10;
+constexpr int sizes_flag = 0x08;
+constexpr int first_lap_flag = 0x04;
+constexpr int guessed_flag = 0x02;
+constexpr int repaired_flag = 0x01;
+constexpr int max_varint_size = 3;
+
+// The header is handled as two words, so that no field is stored and then loaded again
+// at another width, which stalls the processor.
+struct header_words {
+    uint64_t low;  // flags, quiet, plan, stream, and the slot's first byte
+    uint32_t high; // the rest of the slot, and the check
+};
+
+// Starting from the frame's length makes the check catch a cut or padded frame too.
+uint16_t header_check(header_words words, size_t frame_length)
+{
+    return crc32c_of<2>(crc32c_of<8>(~uint32_t(frame_length), words.low), words.high);
+}
+
+uint8_t* put_varint(uint8_t* to, unsigned value)
+{
+    for (; value >= 0x80; value >>= 7)
+        *to++ = (value & 0x7F) | 0x80;
+    *to++ = value;
+    return to;
+}
+
+// Takes a number off the front of `rest`, or returns -1.
+int take_varint(bytes& rest)
+{
+    int value = 0;
+    for (int i = 0; i < max_varint_size && rest.size > 0; ++i) {
+        const uint8_t byte = *rest.data++;
+        --rest.size;
+        value |= (byte & 0x7F) << 7 * i;
+        if (byte < 0x80)
+            return value;
+    }
+    return -1;
+}
+
+int checked_symbol_size(const plan& code, const char* name, int payload_size)
+{
+    code.validate();
+    return symbol_size(in_range(name, payload_size, 0, max_mtu), code.k());
+}
+
+} // namespace
+
+std::string mtu_mismatch(int mtu)
+{
+    return text("frames carry payloads beyond this node's MTU of ", mtu,
+                " bytes; give every node the same mtu");
+}
+
+size_t frame_size(const plan& code, int payload_size, int hop_index)
+{
+    const size_t size = checked_symbol_size(code, "payload_size", payload_size);
+    return header_size + code.hops.at(hop_index).n() * size;
+}
+
+int hop_of(bytes wire) { return wire.size > 0 && (wire.data[0] & second_hop_flag); }
+
+frame_format::frame_format(const plan& code, int hop_index, int mtu)
+    : d_hop_index(hop_index),
+      d_mtu(mtu),
+      d_max_symbol_size(checked_symbol_size(code, "mtu", mtu)),
+      d_n(code.hops[hop_index].n()),
+      d_fingerprint(code.fingerprint & 0xFFFF),
+      d_description(code.describe()),
+      d_sizes(d_n),
+      d_list(d_n * max_varint_size)
+{
+    require_sound_arithmetic();
+}
+
+std::nullptr_t frame_format::refuse(fault kind, std::string reason)
+{
+    d_refusal = { kind, std::move(reason) };
+    return nullptr;
+}
+
+const frame* frame_format::parse(bytes wire)
+{
+    const uint8_t* at = wire.data;
+    if (wire.size < header_size)
+        return refuse(fault::malformed, "a frame is shorter than its header");
+    const header_words words{ get_little_endian<8>(at),
+                              uint32_t(get_little_endian<4>(at + 8)) };
+    if (words.high >> 16 != header_check(words, wire.size))
+        return refuse(fault::malformed,
+                      "a frame fails its header check: it is damaged, cut short, or not "
+                      "a relaystream frame");
+    const int flags = words.low & 0xFF;
+    const uint16_t fingerprint = words.low >> 16;
+    if (flags >> version_shift != format_version)
+        return refuse(fault::mismatched,
+                      text("frames have format version ", flags >> version_shift,
+                           ", and this node reads version ", format_version));
+    if (hop_of(wire) != d_hop_index)
+        return refuse(
+            fault::mismatched,
+            d_hop_index == 0
+                ? "frames of hop 2 reach the relay, which takes hop 1 from the source"
+                : "frames of hop 1 reach the destination, which takes hop 2 from the "
+                  "relay");
+    if (fingerprint != d_fingerprint)
+        return refuse(fault::mismatched,
+                      text("the sender's plan differs: its fingerprint ends in ",
+                           std::hex, std::setfill('0'), std::setw(4), fingerprint,
+                           ", and this node has ", d_description,
+                           "; give every node the same parameters and scheme"));
+
+    frame& parsed = d_parsed;
+    parsed.head.quiet = words.low >> 8 & 0xFF;
+    parsed.head.stream = words.low >> 32 & max_stream;
+    parsed.head.slot = (words.low >> 56 | (words.high & 0xFFFF) << 8) +
+                       (flags & first_lap_flag ? 0 : slot_modulus);
+    parsed.head.guessed = flags & guessed_flag;
+    parsed.head.repaired = flags & repaired_flag;
+    parsed.body = { at + header_size, wire.size - header_size };
+    parsed.sizes = d_sizes.data();
+
+    size_t longest = uint32_t(parsed.body.size) / uint32_t(d_n);
+    parsed.symbol_size = static_cast<int>(longest);
+    if (flags & sizes_flag) {
+        if (!parse_sizes(parsed))
+            return refuse(fault::malformed, "a frame's list of sizes is damaged");
+        longest = *std::max_element(d_sizes.begin(), d_sizes.end());
+    } else if (longest * d_n != parsed.body.size) {
+        return refuse(fault::malformed,
+                      "a frame does not hold a whole number of symbols");
+    }
+    if (longest > size_t(d_max_symbol_size) || wire.size > max_frame_size())
+        return refuse(fault::mismatched, mtu_mismatch(d_mtu));
+    return &parsed;
+}
+
+bool frame_format::parse_sizes(frame& parsed)
+{
+    size_t total = 0;
+    for (int x = 0; x < d_n;) {
+        const int entry = take_varint(parsed.body);
+        if (entry < 0)
+            return false;
+        const int run = entry & 1 ? take_varint(parsed.body) : 1;
+        if (run < 1 || run > d_n - x)
+            return false;
+        std::fill_n(&d_sizes[x], run, entry >> 1);
+        total += size_t(run) * (entry >> 1);
+        x += run;
+    }
+    parsed.symbol_size = -1;
+    return total == parsed.body.size;
+}
+
+size_t frame_format::write_sizes(const symbol* symbols, uint8_t* body)
+{
+    uint8_t* end = d_list.data();
+    for (int x = 0, run = 0; x < d_n; x += run) {
+        for (run = 1; x + run < d_n && symbols[x + run].size == symbols[x].size;)
+            ++run;
+        end = put_varint(end, symbols[x].size << 1 | (run > 1));
+        if (run > 1)
+            end = put_varint(end, run);
+    }
+    const size_t length = end - d_list.data();
+    std::memcpy(body - length, d_list.data(), length);
+    return length;
+}
+
+bytes frame_format::write_header(const header& head,
+                                 uint8_t* body,
+                                 size_t body_size,
+                                 size_t list_size) const
+{
+    uint8_t* at = body - list_size - header_size;
+    const size_t length = header_size + list_size + body_size;
+    const uint64_t flags =
+        format_version << version_shift | (d_hop_index ? second_hop_flag : 0) |
+        (list_size ? sizes_flag : 0) | (head.slot < slot_modulus ? first_lap_flag : 0) |
+        (head.guessed ? guessed_flag : 0) | (head.repaired ? repaired_flag : 0);
+    const uint64_t slot = head.slot & (slot_modulus - 1);
+    header_words words{ flags | head.quiet << 8 | uint64_t{ d_fingerprint } << 16 |
+                            uint64_t{ head.stream } << 32 | slot << 56,
+                        uint32_t(slot >> 8) };
+    words.high |= uint32_t{ header_check(words, length) } << 16;
+    put_little_endian<8>(at, words.low);
+    put_little_endian<4>(at + 8, words.high);
+    return { at, length };
+}
+
+} // namespace gr::relaystream::codec

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The frame, format version 1. Numbers are little-endian. See docs/frame-format.md.
+//
+//    0       1       2       4            7            10      12
+//    +-------+-------+-------+------------+------------+-------+- - - - -+---------+
+//    | flags | quiet | plan  |   stream   |    slot    | check |  sizes  | symbols |
+//    +-------+-------+-------+------------+------------+-------+- - - - -+---------+
+//
+// flags, from the high bit: version (3), hop 2, has sizes, first lap, guessed, repaired.
+
+#include "base/memory.h"
+#include <gnuradio/relaystream/plan.h>
+
+#include <vector>
+
+namespace gr::relaystream::codec {
+
+constexpr int format_version = 1;
+constexpr int header_size = 12;
+constexpr int max_quiet = 255;
+constexpr int64_t slot_modulus = 1 << 24;
+constexpr uint32_t max_stream = (1 << 24) - 1;
+
+struct header {
+    uint32_t stream = 0;
+    //! Only its low 24 bits travel, and whether it has wrapped. So a parsed slot lies in
+    //! the first lap or the second, and the receiver counts the laps.
+    int64_t slot = 0;
+    int quiet = 0;         //!< idle slots in a row that end with this one
+    bool guessed = false;  //!< the relay has not heard of those slots: they may be lost
+    bool repaired = false; //!< the relay missed the newest message in this frame
+};
+
+//! A parsed frame. It points into the bytes that it came from, and into its format.
+struct frame {
+    header head;
+    bytes body;
+    int symbol_size;  //!< of every symbol, or -1 if they differ
+    const int* sizes; //!< of each symbol, if they differ
+};
+
+enum class fault { malformed, mismatched };
+
+//! Why a frame was refused.
+struct refusal {
+    fault kind;
+    std::string reason;
+};
+
+std::string mtu_mismatch(int mtu);
+
+//! The most bytes that a frame has on a hop (0 or 1) with payloads up to this size.
+size_t frame_size(const plan& code, int payload_size, int hop_index);
+
+//! Which hop (0 or 1) a frame says that it belongs to.
+int hop_of(bytes wire);
+
+//! Reads and writes the frames of one hop of one plan.
+class frame_format
+{
+public:
+    //! Validates the plan, the mtu and this machine's arithmetic.
+    frame_format(const plan& code, int hop_index, int mtu);
+
+    int n() const { return d_n; }
+    int max_symbol_size() const { return d_max_symbol_size; }
+    size_t max_frame_size() const
+    {
+        return header_size + size_t(d_n) * d_max_symbol_size;
+    }
+
+    //! Room that the header and the longest list of sizes need before the symbols.
+    size_t headroom() const { return header_size + d_list.size(); }
+
+    //! The frame holds until the next call. If it is null, see last_refusal().
+    const frame* parse(bytes wire);
+    const refusal& last_refusal() const { return d_refusal; }
+
+    //! Writes the list of these n symbols' sizes so that it ends at `body`, and returns
+    //! its length.
+    size_t write_sizes(const symbol* symbols, uint8_t* body);
+
+    //! Writes the header before a body and its list of sizes, and returns the frame.
+    bytes write_header(const header& head,
+                       uint8_t* body,
+                       size_t body_size,
+                       size_t list_size) const;
+
+private:
+    bool parse_sizes(frame& parsed);
+    std::nullptr_t refuse(fault kind, std::string reason);
+
+    int d_hop_index;
+    int d_mtu;
+    int d_max_symbol_size;
+    int d_n;
+    uint16_t d_fingerprint;
+    std::string d_description;
+    std::vector<int> d_sizes;
+    std::vector<uint8_t> d_list;
+    frame d_parsed{};
+    refusal d_refusal;
+};
+
+} // namespace gr::relaystream::codec

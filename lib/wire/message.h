@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The coded message, which is cut into k symbols of one size.
+//
+//    +------------+-----------+-----------+-------------+
+//    | length (2) |  payload  | zeros < k | CRC-32C (4) |
+//    +------------+-----------+-----------+-------------+
+//
+// The length is the payload's size plus one, or 0 in an idle slot.
+
+#include "base/memory.h"
+#include <optional>
+
+namespace gr::relaystream::codec {
+
+constexpr int length_size = 2;
+constexpr int crc_size = 4;
+
+constexpr int symbol_size(int payload_size, int k)
+{
+    return (length_size + payload_size + crc_size + k - 1) / k;
+}
+
+//! Where a message belongs. Its CRC covers this, so it is valid nowhere else.
+struct message_id {
+    uint32_t fingerprint;
+    uint32_t stream;
+    int64_t slot;
+};
+
+//! Writes the coded message, or an idle one, and returns the size of its symbols.
+int pack_message(const message_id& id, std::optional<bytes> payload, int k, uint8_t* to);
+
+//! Puts messages together from their symbols, and checks them.
+class message_reader
+{
+public:
+    enum class verdict { message, idle, damaged, beyond_mtu };
+
+    message_reader(int k, int mtu);
+
+    //! Room for the k symbols, end to end.
+    uint8_t* workspace() { return d_message.data(); }
+
+    //! Whether the length in the workspace belongs with symbols of this size. If not, the
+    //! symbols were padded, or the message is damaged.
+    bool is_cut_at(int size) const
+    {
+        const int used = length_size + stated_size() + crc_size;
+        return used > (size - 1) * d_k && used <= size * d_k;
+    }
+
+    verdict read_workspace(const message_id& id, int size);
+
+    //! The other way in: k symbols, each of which may be padded or cut short.
+    verdict read_symbols(const message_id& id, const symbol* symbols);
+
+    //! Of the message just read.
+    bytes payload() const
+    {
+        return { d_message.data() + length_size, size_t(stated_size()) };
+    }
+
+private:
+    int length() const { return get_little_endian<length_size>(d_message.data()); }
+    int stated_size() const { return std::max(length() - 1, 0); }
+
+    int d_k;
+    int d_mtu;
+    buffer d_message;
+};
+
+} // namespace gr::relaystream::codec
