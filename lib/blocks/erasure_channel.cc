@@ -46,7 +46,8 @@ public:
 private:
     void handle(const pmt::pmt_t& pdu, codec::bytes data) override
     {
-        // The model steps through a burst too, so that a seed keeps its pattern.
+        // The model advances during an injected burst too, so that the burst does not
+        // shift the model's later erasures.
         if (!d_model->next() && d_burst_left == 0 && !is_marker(pdu, data)) {
             ++d_passed;
             return send(key().out, pdu);

@@ -24,7 +24,7 @@ bool message_block::stop()
     return true;
 }
 
-// Under a backlog it works through a batch and then sends the results together, so that
+// If more PDUs are waiting, this handles a batch and sends the results together, so that
 // the next block's thread is woken once for all of them.
 void message_block::on_pdu(const pmt::pmt_t& message)
 {
@@ -71,8 +71,9 @@ void message_block::end()
     _post(key().system, pmt::cons(key().done, pmt::from_long(1)));
 }
 
-// The scheduler ends a block on "done" without another look at its other ports. So this
-// empties its own input first, and lets the next blocks empty theirs before they hear.
+// On the system message "done", the scheduler ends a block even if PDUs wait at its other
+// ports. So this handles its own waiting PDUs first, and then waits for the next blocks
+// to handle theirs before it passes "done" on.
 void message_block::on_system(const pmt::pmt_t& message)
 {
     if (!message || !pmt::is_pair(message) || !pmt::eq(pmt::car(message), key().done) ||
@@ -118,7 +119,7 @@ size_t message_block::backlog()
 
 void message_block::wait_for_downstream()
 {
-    constexpr double patience = 0.5; // seconds without progress: that block has stopped
+    constexpr double patience = 0.5; // seconds without progress before it gives up
     size_t least = SIZE_MAX;
     double give_up = 0;
     while (const size_t waiting = backlog()) {

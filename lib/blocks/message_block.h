@@ -11,8 +11,9 @@ namespace gr::relaystream::blocks {
 
 inline gr::io_signature::sptr no_streams() { return gr::io_signature::make(0, 0, 0); }
 
-//! What every block here does: it checks PDUs, lets no exception out of a handler, and
-//! loses nothing when finite input ends. The virtual functions run under d_mutex.
+//! The base of this module's C++ blocks. It checks each PDU, logs a handler's errors
+//! instead of letting them end the thread, and handles every waiting PDU before a finite
+//! flowgraph ends. The virtual functions run under d_mutex.
 class message_block : virtual public gr::block
 {
 public:
@@ -23,6 +24,8 @@ protected:
 
     //! Adds the port "in".
     void accept_pdus();
+
+    //! Called for each well-formed PDU at "in", with its bytes.
     virtual void handle(const pmt::pmt_t& /*pdu*/, codec::bytes /*data*/) {}
 
     //! Queues a message for one of key()'s ports. publish() sends all that is queued.
@@ -32,8 +35,11 @@ protected:
     }
     void publish();
 
-    //! The input has ended. Return false to go on for now, and call end() later.
+    //! Called when the input has ended. A block that has more to send returns false, and
+    //! calls end() once it has sent it.
     virtual bool finish() { return true; }
+
+    //! Asks the scheduler to end this block, and after it the blocks that it feeds.
     void end();
 
     //! Runs `work`, and logs what it throws.
@@ -47,7 +53,7 @@ protected:
         }
     }
 
-    //! Messages that wait at the blocks that this one feeds.
+    //! The number of messages that wait at the blocks that this one feeds.
     size_t backlog();
 
     std::mutex d_mutex;
