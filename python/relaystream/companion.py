@@ -33,7 +33,7 @@ def warn_of_controls(flowgraph: Any, block: str, fixed: dict[str, str]) -> None:
             if name in controls:
                 _warn(block, parameter, controls[name])
             elif isinstance(flowgraph, gr.hier_block2) and hasattr(flowgraph, f"set_{name}"):
-                # A hier block cannot see the controls around it, but it sees them move.
+                # A hier block cannot see its parent's controls, so warn when its setter is called.
                 warn = functools.partial(_warn, block, parameter, name)
                 _on_first_call(flowgraph, f"set_{name}", warn)
 

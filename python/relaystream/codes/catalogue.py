@@ -28,7 +28,7 @@ class Kind(NamedTuple):
 
 
 class Catalogue:
-    """The kinds worth having on an (a, b) hop whose delays may not pass `longest`."""
+    """The kinds of layer for an (a, b) hop on which no delay may exceed `longest`."""
 
     def __init__(self, a: int, b: int, longest: int) -> None:
         self.a, self.b, self.capacity = a, b, capacity(a, b, longest)
@@ -85,7 +85,7 @@ def _unbeaten(family: Sequence[Kind]) -> list[Kind]:
 
 
 def _staggered(a: int, b: int, longest: int) -> Kind:
-    """An MDS code placed as the paper does, with its parities in one run: the fastest way."""
+    """An MDS code placed as the paper does, with its parities in one run for the least delay."""
     k = a * (longest // b)
     slots = sde.placement(k + a, a, b)
     return Kind(a, tuple(slots[-1] - slot for slot in slots[:k]), slots, lambda: mds_parity(k, a))

@@ -33,7 +33,8 @@ from numpy.typing import NDArray
 from . import recovery
 from .field import GF, Elements, mds_parity
 
-# These limits and the order of the points decide which layers exist, and so define the schemes.
+# These limits and the order of the points decide which layers exist, so changing them
+# would change released plans.
 _MAX_PATTERNS = 13_000
 _FEW_PATTERNS = 1_000
 _ATTEMPTS = 4
@@ -111,7 +112,8 @@ def _sparse_rows(a: int, b: int, D: int, fast: bool, corner: int) -> Elements | 
         rows[:, tail:D] = _slow_tail(s, width, a)
     rows[:, D:-1] = np.eye(s, dtype=np.uint8)
     rows[0, D], rows[0, 0] = corner, 1
-    # A pattern is dealt with once: at its early symbol of the lowest row, and the first of those.
+    # Each erasure pattern is checked once: in the lowest row in which it erases an early symbol,
+    # at the first such symbol.
     others = _subsets(D, a - 1)
     for i, row in enumerate(rows):
         early = list(range(i or b, tail, b))

@@ -23,7 +23,7 @@ def construct(network: Network, max_symbols: int) -> Plan:
         catalogues = Catalogue(a1, b1, T - b2), Catalogue(a2, b2, T - b1)
         # Pairing the slowest t with the fastest tau, and so on, meets T just when these cuts hold.
         cuts = [(d, T - 1 - d) for d in range(b1 - 1, T - b2 + 1)]
-        # Repeating one symbol a times always works.
+        # The rate 1 / (1 + a) is always possible, by repeating one symbol a times.
         mix = best_mix(catalogues, cuts, max_symbols, max(paper, Fraction(1, 1 + a)))
     if mix is None or mix.rate == paper:
         return replace(sde.construct(network, max_symbols), scheme="layered")

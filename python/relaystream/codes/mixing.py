@@ -4,7 +4,7 @@
 A *cut* (d1, d2) asks that the symbols with t <= d1 and those with tau <= d2 number at least k
 together. That is linear in the copies of each kind of layer, so this is a small integer program.
 It is solved by branch and bound in exact integers, because every node must reach the same plan
-for good, and a general solver's choice among equal optima changes with its version.
+in every release, and a general solver's choice among equal optima changes with its version.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from .checks import MAX_HOP_LENGTH
 Cut = tuple[int, int]
 
 # Each of the two stages stops after this many steps. Steps, unlike seconds, are the same on
-# every machine; but how they are counted is thereby part of the schemes' definition.
+# every machine. Changing the limit, or how steps are counted, could change a released plan.
 MAX_STEPS = 1_000_000
 _LANE = 32
 
@@ -46,7 +46,7 @@ class Mix(NamedTuple):
 
     @property
     def rank(self) -> tuple[Fraction, int, int, int]:
-        """Least for the best: by rate, symbols, traffic on both hops, and traffic on hop 1."""
+        """A sort key, best first: by rate, symbols, traffic on both hops, then on hop 1."""
         return -self.rate, self.k, sum(self.parities), self.parities[0]
 
 
@@ -67,7 +67,7 @@ def best_mix(
     if best is None:
         return None
 
-    # One hop needs all r parities. See how few the other can do with.
+    # The rate is set by a hop with r parities. Find the fewest that the other hop needs.
     search.steps = 0
     k, r = best.k, max(best.parities)
     for hop in (0, 1):
@@ -80,12 +80,13 @@ def best_mix(
 class _Search:
     """Finds the first mix, if any, that gives k symbols for a budget of parities on each hop.
 
-    "First" is by the copies of each kind in catalogue order, fewest first, with the hop that is
-    short of capacity before the other. So MDS layers are used wherever they do as well.
+    "First" is by the copies of each kind in catalogue order, fewest first, with the hop of
+    lower capacity before the other. So MDS layers are used wherever they do as well.
 
-    The counts at all cuts share one Python integer, a lane each, whose top bit stays set while
-    the lane's cut can still be met. Further lanes add up runs of b cuts: kinds take turns at being
-    the best within a run, so these sums refute much that no single cut does.
+    To test all cuts in one addition, their counts are packed into one Python integer. Each cut has
+    a *lane*, a field of bits whose top bit stays set while the cut can still be met. Further lanes
+    hold the sums over runs of b cuts. No kind is the best at every cut of a run, so these sums
+    rule out many mixes that no single cut does.
     """
 
     def __init__(self, catalogues: Sequence[Catalogue], cuts: Sequence[Cut]) -> None:
@@ -101,7 +102,7 @@ class _Search:
     def _load(self) -> None:
         self._kinds = [catalogue.kinds for catalogue in self._catalogues]
         self._gains: list[list[int]] = [[], []]
-        # Symbols for each parity, in units that make whole numbers, at best and at each cut.
+        # yields[hop][cut]: the most symbols that one parity gives, times `unit` to keep it whole.
         unit = lcm(*(kind.cost for kinds in self._kinds for kind in kinds))
         yields = [[0] * len(self._cuts)] * 2
         for hop, kinds in enumerate(self._kinds):

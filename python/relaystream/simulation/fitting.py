@@ -127,7 +127,7 @@ def fit(
         halves = [(early, late), (late, early)] if min(map(len, early)) > T else []
         choices = [chooser.trials(seen)[0][:_FINALISTS] for seen, _ in halves]
 
-    # On long traces the search saw an excerpt, so its leaders now run on every slot.
+    # The search used only an excerpt of long traces, so run its best plans on every slot.
     run = partial(_run_all, jobs=jobs, progress=progress)
     leaders = [t for s in schemes for t in [t for t in trials if t.plan.scheme == s][:_FINALISTS]]
     results = run(search.front(trials) + leaders, traces)

@@ -18,7 +18,7 @@ _TAIL = 0.025
 def loss_interval(
     loss: float, messages: int, lost_by_batch: NDArray[np.int64], batch: int, cluster: float
 ) -> tuple[float, float]:
-    """The Clopper-Pearson interval, for as many independent trials as the run is worth.
+    """The Clopper-Pearson interval, for the run's effective number of independent trials.
 
     The spread of the losses over batches of `batch` messages tells how many messages count as
     one trial: the size of a cluster. Few clusters tell little of that, so one of size `cluster`

@@ -39,7 +39,7 @@ class Trial:
 
     @cached_property
     def order(self) -> tuple[object, ...]:
-        """Least loss, then highest rate, fewest symbols, least traffic, most guaranteed."""
+        """A sort key: least loss, highest rate, fewest symbols, least traffic, widest model."""
         plan = self.plan
         guarantee = tuple(-value for value in self.parameters)
         return self.lost, -plan.rate, plan.k, plan.n1 + plan.n2, guarantee, plan.scheme
@@ -91,7 +91,7 @@ def search(
     while queue:
         trials += try_sets(queue)
         tried.update(queue)
-        # The leaders have most of the effort, since one of them will be the answer.
+        # Try the neighbours of the best four plans first, since the answer is probably near them.
         leaders, others = ranked(trials), front(trials)
         guides = [*leaders[:4], *others, *leaders[4:]]
         queue = []
@@ -104,13 +104,13 @@ def search(
 
 
 def excerpt(traces: Traces) -> Traces:
-    """Short traces as they are; of long ones, blocks with losses, taken evenly from end to end."""
+    """What the search runs on: short traces whole, and of long ones some blocks with losses."""
     length = max(map(len, traces))
     if length <= _EXCERPT_BLOCKS * _BLOCK:
         return traces
     count = -(-length // _BLOCK)
     first, second = (np.resize(trace, (count, _BLOCK)) for trace in traces)
-    # Weighted by their losses, or a rare long fade could fall between the picks.
+    # Blocks are picked in proportion to their losses, so that a rare long fade is not skipped.
     weight = np.cumsum(first.sum(axis=1) + second.sum(axis=1))
     marks = (np.arange(_EXCERPT_BLOCKS) + 0.5) * weight[-1] / _EXCERPT_BLOCKS
     picks = np.unique(np.searchsorted(weight, marks))
@@ -118,7 +118,7 @@ def excerpt(traces: Traces) -> Traces:
 
 
 def _grid(T: int) -> list[Parameters]:
-    """Equal hops at every scale, and one hop as weakly protected as can be."""
+    """The first sets to try: equal hops of each size, and one hop with the least protection."""
     sizes = sorted({round(1.25**power) for power in range(22)} & set(range(1, T)))
     pairs = [(a, b) for b in sizes for a in sorted({1, (b + 1) // 2, b})]
     equal = [(a, b, a, b) for a, b in pairs]
