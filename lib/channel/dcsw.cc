@@ -1,23 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model_base.h"
+#include "registry.h"
 #include <deque>
 
 namespace gr::relaystream {
 namespace channel {
 namespace {
 
-class dcsw : public model_base<dcsw>
+//! The paper's delay-constrained sliding-window channel: in every window, at most a
+//! erasures, or all within b slots in a row.
+class dcsw : public random_model<dcsw>
 {
 public:
     dcsw(int a, int b, int window, double probability, uint64_t seed, bool worst_case)
-        : d_window(in_range("window", window, 1, 1000000)),
+        : random_model(seed),
+          d_window(in_range("window", window, 1, 1000000)),
           d_b(in_range("b", b, 1, window)),
           d_a(in_range("a", a, 1, b)),
           d_probability(in_range("probability", probability, 0, 1)),
-          d_worst_case(worst_case),
-          d_dice(seed),
-          d_pause(d_dice.below(window))
+          d_worst_case(worst_case)
     {
+        draw_first_state();
     }
 
     bool next() override
@@ -25,7 +28,8 @@ public:
         ++d_slot;
         while (!d_erased.empty() && d_erased.front() <= d_slot - d_window)
             d_erased.pop_front();
-        // Later windows hold only part of this one's erasures, until they add their own.
+        // Only the window that ends at this slot needs a check. A later window holds no
+        // more of these erasures, and is checked when an erasure is added to it.
         const bool allowed =
             int(d_erased.size()) < d_a || d_slot - d_erased.front() < d_b;
         const bool erased =
@@ -46,6 +50,10 @@ public:
     }
 
 private:
+    void draw_first_state() override { d_pause = d_dice.below(d_window); }
+
+    //! Whether the worst case erases this slot. It picks a full burst or a set of a
+    //! scattered erasures at random, and starts it as soon as the model allows.
     bool strike(bool allowed)
     {
         if (d_pause > 0) {
@@ -71,6 +79,7 @@ private:
         return true;
     }
 
+    //! Whether the model allows a burst of b slots that starts in this slot.
     bool burst_fits() const
     {
         size_t expired = 0;
@@ -90,14 +99,18 @@ private:
     int d_a;
     double d_probability;
     bool d_worst_case;
-    dice d_dice;
     int64_t d_slot = 0;
     std::deque<int64_t> d_erased; // within the window
 
-    int d_pause;    // slots to wait before the next erasure
-    int d_left = 0; // erasures left in this burst or scattered set
+    int d_pause = 0; // slots to wait before the next erasure
+    int d_left = 0;  // erasures left in this burst or scattered set
     bool d_scattered = false;
 };
+
+const registration dcsw_registration("dcsw", [](parameters& given, uint64_t seed) {
+    return make_dcsw(given.whole("a"), given.whole("b"), given.whole("window"),
+                     given.real("probability"), seed, given.real("worst_case") != 0);
+});
 
 } // namespace
 } // namespace channel

@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model_base.h"
+#include "registry.h"
 
 namespace gr::relaystream {
 namespace channel {
 namespace {
 
-class independent : public model_base<independent>
+//! Erases each slot with the same probability.
+class independent : public random_model<independent>
 {
 public:
     independent(double probability, uint64_t seed)
-        : d_probability(in_range("probability", probability, 0, 1)),
-          d_dice(seed)
+        : random_model(seed),
+          d_probability(in_range("probability", probability, 0, 1))
     {
     }
 
@@ -26,8 +28,12 @@ public:
 
 private:
     double d_probability;
-    dice d_dice;
 };
+
+const registration
+    independent_registration("independent", [](parameters& given, uint64_t seed) {
+        return make_independent(given.real("probability"), seed);
+    });
 
 } // namespace
 } // namespace channel

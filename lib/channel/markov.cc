@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model_base.h"
+#include "registry.h"
 
 namespace gr::relaystream {
 namespace channel {
 namespace {
 
-class markov : public model_base<markov>
+//! The Gilbert-Elliott and Fritchman channels. State 0 is the good state, and states 1
+//! to d_bad_states are the chain of bad ones.
+class markov : public random_model<markov>
 {
 public:
     markov(double p,
@@ -14,16 +17,14 @@ public:
            double loss_good,
            double loss_bad,
            uint64_t seed)
-        : d_p(in_range("p", p, 0, 1)),
+        : random_model(seed),
+          d_p(in_range("p", p, 0, 1)),
           d_r(in_range("r", r, 0, 1)),
           d_bad_states(in_range("bad_states", bad_states, 1, 1000000)),
           d_loss_good(in_range("loss_good", loss_good, 0, 1)),
-          d_loss_bad(in_range("loss_bad", loss_bad, 0, 1)),
-          d_dice(seed)
+          d_loss_bad(in_range("loss_bad", loss_bad, 0, 1))
     {
-        // The stationary law: each bad state weighs p against r for the good one.
-        if (d_dice.uniform() * (r + bad_states * p) < bad_states * p)
-            d_state = 1 + d_dice.below(bad_states);
+        draw_first_state();
     }
 
     bool next() override
@@ -53,14 +54,27 @@ public:
     }
 
 private:
+    // Starts in each state as often as a long run is in it: the odds of any one bad state
+    // against the good state are p to r.
+    void draw_first_state() override
+    {
+        const bool bad =
+            d_dice.uniform() * (d_r + d_bad_states * d_p) < d_bad_states * d_p;
+        d_state = bad ? 1 + d_dice.below(d_bad_states) : 0;
+    }
+
     double d_p;
     double d_r;
     int d_bad_states;
     double d_loss_good;
     double d_loss_bad;
-    dice d_dice;
     int d_state = 0;
 };
+
+const registration markov_registration("markov", [](parameters& given, uint64_t seed) {
+    return make_markov(given.real("p"), given.real("r"), given.whole("bad_states"),
+                       given.real("loss_good"), given.real("loss_bad"), seed);
+});
 
 } // namespace
 } // namespace channel

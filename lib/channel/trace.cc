@@ -5,6 +5,7 @@ namespace gr::relaystream {
 namespace channel {
 namespace {
 
+//! Repeats a fixed pattern of erasures.
 class trace : public model_base<trace>
 {
 public:

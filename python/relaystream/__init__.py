@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Any
 from ._engine import native  # first, since it explains a broken install
 
 # isort: split
-from . import channels, codec
-from .channel_blocks import (
+from . import _moved, channels, codec
+from .channels import (
     dcsw_channel,
     fritchman_channel,
     gilbert_elliott_channel,
     independent_channel,
     trace_channel,
 )
+
+_moved.install()
 
 source_encoder = native.source_encoder
 relay_recoder = native.relay_recoder
@@ -24,12 +26,18 @@ pdu_file_source = native.pdu_file_source
 pdu_file_sink = native.pdu_file_sink
 
 if TYPE_CHECKING:
+    from . import radio as radio
+    from . import simulation as simulation
+    from .blocks import counter_printer, udp_pdu_sink
+    from .cli.demo import loopback as loopback
     from .codes import Hop, Layer, Plan, bound, capacity, design
     from .codes.verifier import verify
-    from .radio import counter_printer, packet_rx, packet_tx, udp_pdu_sink
+    from .radio import packet_rx, packet_tx
     from .simulation import fit, simulate
     from .traces import read_trace
     from .widgets import timeline_sink
+
+    channel_blocks = channels
 
 # Imported on first use, so that a flowgraph does not pay for what it does not use.
 _LAZY = {
@@ -40,10 +48,10 @@ _LAZY = {
     "capacity": ".codes",
     "design": ".codes",
     "verify": ".codes.verifier",
-    "counter_printer": ".radio",
+    "counter_printer": ".blocks",
     "packet_rx": ".radio",
     "packet_tx": ".radio",
-    "udp_pdu_sink": ".radio",
+    "udp_pdu_sink": ".blocks",
     "read_trace": ".traces",
     "fit": ".simulation",
     "simulate": ".simulation",
@@ -84,8 +92,10 @@ __all__ = [
 if not TYPE_CHECKING:  # or a type checker would accept every misspelt name
 
     def __getattr__(name: str) -> Any:
+        if name in ("radio", "simulation"):
+            return importlib.import_module(f".{name}", __name__)
         if name not in _LAZY:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+            return _moved.submodule(__name__, name)
         return getattr(importlib.import_module(_LAZY[name], __name__), name)
 
 

@@ -100,7 +100,7 @@ class pdu_file_source(_Block):
     """Cuts a file into PDUs at port "out", and then ends the flowgraph.
 
     Args:
-        path: the file to read.
+        path: the file or FIFO to read. A FIFO ends when its last writer closes it.
         payload_size: the bytes in each PDU. The last may be shorter.
         interval: seconds between PDUs. With 0 they go as fast as the next block takes them.
         repeat: start again at the end of the file.
@@ -114,7 +114,7 @@ class pdu_file_sink(_Block):
     """Writes the bytes of each PDU at port "in" to a file.
 
     Args:
-        path: the file to write.
+        path: the file or FIFO to write. PDUs wait until a FIFO's reader takes them.
     """
 
     def __init__(self, path: _Path) -> None: ...
@@ -238,7 +238,7 @@ class Simulator:
     Args:
         plan: the code to run.
         hop1: the model of hop 1, from `channels`. The simulator takes a copy.
-        hop2: the same for hop 2.
+        hop2: the same for hop 2. If it has hop 1's seed, its copy gets another.
     """
 
     LOST: ClassVar[int]
@@ -249,6 +249,8 @@ class Simulator:
 
 def symbols(plan: Plan, frame: _Bytes) -> list[bytes]: ...
 def frame_size(plan: Plan, payload_size: int, hop: int) -> int: ...
+def make_model(name: str, parameters: dict[str, float], seed: int) -> ErasureModel: ...
+def with_distinct_seeds(hops: list[ErasureModel]) -> list[ErasureModel]: ...
 def make_dcsw(
     a: int, b: int, window: int, probability: float, seed: int, worst_case: bool
 ) -> ErasureModel: ...

@@ -7,8 +7,8 @@ import random
 import numpy as np
 import pytest
 from gnuradio import relaystream as rs
-from gnuradio.relaystream import loopback
 from gnuradio.relaystream.cli import main
+from gnuradio.relaystream.cli.demo import loopback
 from rig import PAPER, admissible
 
 
@@ -33,7 +33,9 @@ def test_real_traces_report_the_loss_with_and_without_coding(shared, capsys):
 
 
 @pytest.mark.parametrize(
-    "fault", [{"exact": False}, {"delays": {0: 4}}, {"delays": {0: 4, 1: 9}}], ids=str
+    "fault",
+    [{"exact": False}, {"delays": {0: 4}}, {"delays": {0: 4, 1: 9}}, {"misreported": {1}}],
+    ids=str,
 )
 def test_a_broken_guarantee_fails_the_demo(fault, monkeypatch, capsys):
     clean = np.zeros(20, np.uint8)
@@ -42,6 +44,40 @@ def test_a_broken_guarantee_fails_the_demo(fault, monkeypatch, capsys):
     monkeypatch.setattr(loopback, "send_file", lambda *_, **__: dataclasses.replace(good, **fault))
     assert main(["demo"]) == 1
     assert "BROKEN" in capsys.readouterr().out
+
+
+def test_a_slow_relay_is_caught_whatever_the_destination_reports(monkeypatch, tmp_path, capsys):
+    class SlowRelay(rs.codec.Relay):
+        """Holds each frame for 20 slots, which the destination cannot see."""
+
+        def __init__(self, *args):
+            super().__init__(*args)
+            self.held = [[]] * 20
+
+        def push(self, frame):
+            self.held.append(super().push(frame))
+            return self.held.pop(0)
+
+        def finish(self):
+            return [*sum(self.held, []), *super().finish()]
+
+    monkeypatch.setattr(rs.codec, "Relay", SlowRelay)
+    (tmp_path / "data").write_bytes(random.Random(0).randbytes(20_000))
+    assert main(["demo", str(tmp_path / "data"), "-T", "8"]) == 1
+    report = capsys.readouterr().out
+    assert "28 slots, against T = 8" in report and "+ ten or more" in report
+    assert "differs from the measured delay" in report
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_reported_delays_are_the_measured_ones_beyond_the_model(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    traces = (rng.random((2, 300)) < 0.15).astype(np.uint8)
+    traces[seed % 2, : rng.choice([0, 2, 5, 40])] = 1
+    (tmp_path / "data").write_bytes(rng.bytes(4000))
+    outcome = loopback.send_file(tmp_path / "data", tuple(traces), payload_size=20)
+    assert outcome.lost and outcome.recovered
+    assert not outcome.misreported and outcome.guarantee_holds
 
 
 def test_a_second_code_runs_unless_one_is_chosen(monkeypatch, tmp_path, capsys):

@@ -3,7 +3,9 @@
 
 #include <gnuradio/relaystream/api.h>
 #include <cstdint>
+#include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,15 +26,35 @@ public:
     //! Changes a parameter, named as below. A refused value changes nothing.
     virtual void set(const std::string& name, double value) = 0;
 
+    //! A copy that goes on from the same slot, with the same erasures.
     virtual uptr clone() const = 0;
+
+    //! The seed of a random model. A model that draws no random numbers has none.
+    virtual std::optional<uint64_t> seed() const { return std::nullopt; }
+
+    //! A copy with the same parameters that draws its erasures from another seed.
+    virtual uptr with_seed(uint64_t /*seed*/) const { return clone(); }
 };
 
-//! In every window, at most a erasures, or all within b slots in a row. Each slot that
-//! may be erased is, with this probability. In the worst case, full bursts and sets of a
-//! scattered erasures follow each other as closely as the model allows.
+//! Makes the random model that is registered under this name: "dcsw", "independent" or
+//! "markov", for example. Its parameters are named as in its make function below.
+RELAYSTREAM_API erasure_model::uptr
+make_model(const std::string& name,
+           const std::map<std::string, double>& parameters,
+           uint64_t seed);
+
+//! Copies the models of a path's hops, so that no two erase in step. A model keeps its
+//! seed unless an earlier hop has the same one. It then gets a seed derived from its own.
+RELAYSTREAM_API std::vector<erasure_model::uptr>
+with_distinct_seeds(const std::vector<const erasure_model*>& hops);
+
+//! In every window, at most a erasures, or all within b slots in a row. A slot is erased
+//! with this probability if that rule allows it. With worst_case, full bursts and sets of
+//! a scattered erasures follow each other as closely as the model allows.
 RELAYSTREAM_API erasure_model::uptr
 make_dcsw(int a, int b, int window, double probability, uint64_t seed, bool worst_case);
 
+//! Erases each slot with the same probability.
 RELAYSTREAM_API erasure_model::uptr make_independent(double probability, uint64_t seed);
 
 //! A good state, left with probability p, then a chain of bad states, each left with

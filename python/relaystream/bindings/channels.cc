@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "channel/simulator.h"
 #include <pybind11/numpy.h>
+#include <pybind11/stl.h>
 
 using namespace gr::relaystream;
 using namespace pybind11::literals;
@@ -38,6 +39,8 @@ void bind_channels(py::module_& module)
              "model"_a)
         .def("pattern", pattern, "slots"_a,
              "The next `slots` slots, as an array in which 1 is an erasure.");
+    module.def("make_model", make_model, "name"_a, "parameters"_a, "seed"_a);
+    module.def("with_distinct_seeds", with_distinct_seeds, "hops"_a);
     module.def("make_dcsw", make_dcsw, "a"_a, "b"_a, "window"_a, "probability"_a,
                "seed"_a, "worst_case"_a);
     module.def("make_independent", make_independent, "probability"_a, "seed"_a);
@@ -52,7 +55,11 @@ void bind_channels(py::module_& module)
 
     using channel::simulator;
     py::class_<simulator>(module, "Simulator")
-        .def(py::init<const plan&, const erasure_model&, const erasure_model&>(),
+        .def(py::init([](const plan& code, const erasure_model& hop1,
+                         const erasure_model& hop2) {
+                 const auto hops = with_distinct_seeds({ &hop1, &hop2 });
+                 return std::make_unique<simulator>(code, *hops[0], *hops[1]);
+             }),
              "plan"_a, "hop1"_a, "hop2"_a)
         .def(
             "run",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ``relaystream`` command. Each public module here is one subcommand.
+"""The ``relaystream`` command. Each public module or package here is one subcommand.
 
 A module's docstring is its help. ``configure(parser)`` adds its arguments, and ``run(args)``
 returns its exit status.

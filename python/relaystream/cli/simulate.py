@@ -1,13 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Compare the loss and delay of plans, and of no coding, over two channels.
 
-A channel is a trace file or one of these, with its parameters by name or in this order:
-  independent:probability
-  gilbert-elliott:p,r[,loss_good,loss_bad]
-  fritchman:p,r,bad_states[,loss_good]
-  dcsw[:a,b,window,probability,worst_case]    by default the plan's own a, b and window
-  none
-
 Example: relaystream simulate 1 2 1 3 8 --channel gilbert-elliott:r=0.5 --sweep p=0.01,0.02,0.05
 """
 
@@ -20,6 +13,7 @@ import sys
 from itertools import product
 from typing import TYPE_CHECKING
 
+from ..channels.registry import KINDS
 from ..codes import SCHEMES, Plan, design
 from . import _results, _trace_options
 
@@ -31,7 +25,17 @@ _PAPER = (1, 2, 1, 3, 8)
 _MOST_POINTS = 1000
 
 
+def _channel_help() -> str:
+    lines = ["A channel is a trace file or one of these, with its parameters by name or in order:"]
+    for name, kind in sorted(KINDS.items()):
+        required = f":{','.join(kind.required)}" if kind.required else ""
+        optional = f"[,{','.join(kind.optional)}]" if kind.optional else ""
+        lines.append(f"  {name}{required}{optional}")
+    return "\n".join([*lines, "By default, dcsw takes a, b and window from the plan."])
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _channel_help()
     parser.add_argument("code", nargs="*", metavar="N", help="a1 b1 a2 b2 T (default: 1 2 1 3 8)")
     for name in _CODE:
         flags = ("-T", "--T") if name == "T" else (f"--{name}",)
@@ -103,7 +107,7 @@ def run(args: argparse.Namespace) -> int:
             except ValueError as error:
                 refusals[f"no {scheme} plan for {tuple(values.values())}"] = error
         pair = _varied(channels, point)
-        # Every plan meets the same erasures, so a bare 'dcsw' follows the first.
+        # Every plan meets the same erasures, so 'dcsw' takes its defaults from the first plan.
         if leader := next(filter(None, plans.values()), None):
             pair = [channel.for_hop(hop) for channel, hop in zip(pair, leader.hops, strict=False)]
         names = [

@@ -1,10 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Real links: a GMSK burst modem that only ever erases frames, and a UDP sender."""
+"""A GMSK burst modem that only ever erases frames."""
 
+from functools import partial
+from typing import TYPE_CHECKING
+
+from .. import _moved
+from ..blocks import counter_printer, udp_pdu_sink  # programs import these from here too
 from .burst import MAX_FRAME, airtime
-from .counters import counter_printer
 from .receiver import packet_rx
 from .transmitter import packet_tx
-from .udp import udp_pdu_sink
 
 __all__ = ["MAX_FRAME", "airtime", "counter_printer", "packet_rx", "packet_tx", "udp_pdu_sink"]
+
+if not TYPE_CHECKING:
+    __getattr__ = partial(_moved.submodule, __name__)

@@ -12,6 +12,7 @@ unlucky twice.
 
 import binascii
 import hashlib
+import numbers
 import struct
 import zlib
 from typing import NamedTuple
@@ -87,3 +88,8 @@ def _crc16(data: bytes) -> bytes:
 
 def _crc32(data: bytes) -> bytes:
     return zlib.crc32(data).to_bytes(CRC_SIZE, "big")
+
+
+def check_samples_per_symbol(value: int) -> None:
+    if not isinstance(value, numbers.Integral) or not 2 <= value <= 32:
+        raise ValueError(f"samples_per_symbol must be an integer from 2 to 32, not {value!r}")

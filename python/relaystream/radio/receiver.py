@@ -9,8 +9,9 @@ import pmt
 from gnuradio import analog, digital, filter, gr
 from numpy.typing import NDArray
 
+from ..blocks.base import CountingBlock
 from . import burst
-from ._block import CountingBlock, check_samples_per_symbol
+from .burst import check_samples_per_symbol
 
 # The channel filter, in symbol rates. A narrower one stops the preamble, whose tones are at 0.5.
 CUTOFF = 0.63

@@ -11,8 +11,9 @@ import pmt
 from gnuradio import blocks, digital, filter, gr
 from numpy.typing import NDArray
 
+from ..blocks.base import CountingBlock
 from . import burst
-from ._block import CountingBlock, check_samples_per_symbol
+from .burst import check_samples_per_symbol
 
 BT = 0.35
 QUEUE_LIMIT = 65536

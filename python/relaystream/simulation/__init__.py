@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Run plans over erasure channels with the real engine, and fit a plan to measured traces."""
 
-from .channel import Channel
+from functools import partial
+from typing import TYPE_CHECKING
+
+from .. import _moved
+from ..channels.recipe import Channel
 from .fitting import Fit, fit
 from .runs import LOST, RECOVERED, Result, fates, simulate, simulate_all
 
@@ -16,3 +20,6 @@ __all__ = [
     "simulate",
     "simulate_all",
 ]
+
+if not TYPE_CHECKING:
+    __getattr__ = partial(_moved.submodule, __name__)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send messages through the three real nodes and two channels, and sum up their fates."""
+"""Send messages through the three real nodes and two channels, and count the losses and delays."""
 
 from __future__ import annotations
 
@@ -16,9 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import codec
+from ..channels import ErasureModel
+from ..channels.recipe import Channel, ChannelLike, hop_models
 from ..codes import Plan
 from . import intervals
-from .channel import Channel, ChannelLike
 
 LOST = 255
 RECOVERED = 128
@@ -117,7 +118,8 @@ def simulate(
         plan: the code, or None for no coding.
         hop1: a description such as "gilbert-elliott:p=0.01,r=0.3", the path of a trace file, a
             sequence of 0 and 1, or a model from `channels`, which is left as it was. Traces repeat.
-        hop2: the same for hop 2.
+        hop2: the same for hop 2. If it has hop 1's seed it gets another, so that the hops are
+            independent.
         messages: how many to send. By default, as many as the longer trace has slots, or a million
             if a hop is a random model.
         seed: for the descriptions that have none. With one seed, every plan meets the same
@@ -221,8 +223,8 @@ class _Run:
             raise ValueError(f"messages must be a whole number, at least 1, not {messages}")
         self.messages = int(messages)
 
-    def models(self) -> list[Any]:
-        return [each.model(2 * self.seed + hop) for hop, each in enumerate(self.channels)]
+    def models(self) -> list[ErasureModel]:
+        return hop_models(self.channels, self.seed)
 
     def chunks(self) -> Iterator[NDArray[np.uint8]]:
         first, second = self.models()

@@ -186,9 +186,10 @@ class _Histogram(_Chart):
                     painter.fillRect(bar, QBrush(_PAPER, Qt.BrushStyle.BDiagPattern))
             if total and self.fontMetrics().horizontalAdvance(str(total)) < step:
                 painter.drawText(QRectF(x, y - line, step, line), _CENTRE, str(total))
-            if delay % every == 0 and delay <= T:
+            late = delay > T  # the last bar counts every delay beyond T
+            if total if late else delay % every == 0:
                 box = QRectF(x + step / 2 - line, area.bottom(), 2 * line, 1.4 * line)
-                painter.drawText(box, _CENTRE, str(delay))
+                painter.drawText(box, _CENTRE, ">T" if late else str(delay))
         painter.drawLine(area.bottomLeft(), area.bottomRight())
 
         x = area.left() + (T + 1) * step

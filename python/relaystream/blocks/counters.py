@@ -56,7 +56,7 @@ class counter_printer:
 def _counting_blocks(owner: object, outer: tuple[object, ...] = ()) -> Iterator[tuple[str, Any]]:
     """Each block with counters, by its dotted name.
 
-    A hier block with counters of its own, such as the modem, speaks for its parts.
+    A hier block with counters of its own, such as the modem, is listed without its parts.
     """
     path = (*outer, owner)
     for name, block in sorted(vars(owner).items()):

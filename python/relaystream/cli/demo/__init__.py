@@ -2,7 +2,8 @@
 """Send a file through the relay code, with both hops erasing.
 
 It compiles examples/loopback.grc with grcc and runs it. The exit status is 1 if a guarantee is
-broken: a wrong or late message, or a lost one while both hops keep to their model.
+broken: a wrong or late message, a misreported delay, or a lost message while both hops keep to
+their model. It measures the delays by replaying the run's erasures slot by slot.
 
 Unless you choose a code, it then checks a second one, which repairs several scattered erasures in a
 window and so needs all of the field's arithmetic.
@@ -14,11 +15,11 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._engine import native
-from . import _trace_options
+from ..._engine import native
+from .. import _trace_options
 
 if TYPE_CHECKING:
-    from ..loopback import Outcome
+    from .loopback import Outcome
 
 TIMELINE_SLOTS = 64
 DEFAULT_CODE: dict[str, Any] = {"a1": 1, "b1": 2, "a2": 1, "b2": 3, "T": 8, "scheme": "layered"}
@@ -61,9 +62,20 @@ def _print_timeline(outcome: "Outcome") -> None:
         "hop 2": "".join(".x"[outcome.erased[1][slot]] for slot in slots),
         "message": "".join(map(fate, slots)),
         "delay": "".join(map(delay, slots)),
-        "": "x erased, r recovered, L lost" + (", + ten or more" if outcome.plan.T > 9 else ""),
+        "": "x erased, r recovered, L lost"
+        + (", + ten or more" if outcome.worst_delay > 9 else ""),
     }
     print("\n" + "\n".join(f"  {label:<9}{row}" for label, row in rows.items()) + "\n")
+
+
+def _print_verdict(outcome: "Outcome") -> None:
+    if outcome.misreported:
+        print(
+            f"The destination's report differs from the measured delay for "
+            f"{len(outcome.misreported):,} messages, first in slot {min(outcome.misreported)}"
+        )
+    if not outcome.guarantee_holds:
+        print("THE GUARANTEE IS BROKEN")
 
 
 def _print_report(outcome: "Outcome", name: str) -> None:
@@ -90,13 +102,12 @@ def _print_report(outcome: "Outcome", name: str) -> None:
         print("Output:  differs by the lost messages; every delivered message is exact")
     else:
         print("Output:  identical to the input")
-    if not outcome.guarantee_holds:
-        print("THE GUARANTEE IS BROKEN")
+    _print_verdict(outcome)
 
 
 def _check_second_code(seed: int) -> bool:
     """Send data of its own through DCSW hops, so that the check does not depend on the input."""
-    from ..loopback import send_file
+    from .loopback import send_file
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "data")
@@ -109,14 +120,13 @@ def _check_second_code(seed: int) -> bool:
         f"{len(outcome.recovered)} recovered, {'all exact' if outcome.exact else 'some WRONG'}, "
         f"worst delay {outcome.worst_delay} slots"
     )
-    if not outcome.guarantee_holds:
-        print("THE GUARANTEE IS BROKEN")
+    _print_verdict(outcome)
     return outcome.guarantee_holds
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..codes import design
-    from ..loopback import send_file
+    from ...codes import design
+    from .loopback import send_file
 
     chosen = {name: value for name in DEFAULT_CODE if (value := getattr(args, name)) is not None}
     code = DEFAULT_CODE | chosen

@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the Python blocks of the links have in common."""
+"""The base class of the UDP and modem blocks."""
 
 import math
-import numbers
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -54,8 +53,3 @@ def _marks_erasure(metadata: Any) -> bool:
         return bool(pmt.eq(pmt.dict_ref(metadata, _ERASED, pmt.PMT_F), pmt.PMT_T))
     except (TypeError, ValueError, RuntimeError):  # Metadata that is not a dictionary.
         return False
-
-
-def check_samples_per_symbol(value: int) -> None:
-    if not isinstance(value, numbers.Integral) or not 2 <= value <= 32:
-        raise ValueError(f"samples_per_symbol must be an integer from 2 to 32, not {value!r}")

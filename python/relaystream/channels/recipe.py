@@ -1,29 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A hop's channel as a recipe, so that every plan can meet the very same erasures."""
+"""A hop's channel as a recipe for a model. Each run makes its own, and meets the same erasures."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import channels
+from .._engine import native
 from ..codes import Hop
 from ..traces import read_trace
 from ..traces.bursts import as_pattern, run_lengths
-
-# For each kind: its class in `channels`, its required parameters, and its optional ones.
-KINDS = {
-    "independent": ("Independent", ("probability",), ("seed",)),
-    "gilbert-elliott": ("GilbertElliott", ("p", "r"), ("loss_good", "loss_bad", "seed")),
-    "fritchman": ("Fritchman", ("p", "r", "bad_states"), ("loss_good", "seed")),
-    "dcsw": ("Dcsw", ("a", "b", "window"), ("probability", "worst_case", "seed")),
-    "none": ("", (), ()),
-}
-_INTEGERS = ("a", "b", "window", "bad_states", "seed", "worst_case")
+from .base import ErasureModel
+from .registry import KINDS, Kind
+from .trace import Trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +34,7 @@ class Channel:
     kind: str
     parameters: dict[str, float] = field(default_factory=dict)
     pattern: NDArray[np.uint8] | None = None
-    prototype: channels.ErasureModel | None = None
+    prototype: ErasureModel | None = None
 
     @staticmethod
     def of(value: ChannelLike) -> Channel:
@@ -51,7 +45,7 @@ class Channel:
             return Channel._parse(value)
         if isinstance(value, str | os.PathLike):
             return Channel("trace", pattern=read_trace(Channel.trace_path(value)))
-        if isinstance(value, channels.ErasureModel):
+        if isinstance(value, ErasureModel):
             return Channel("model", prototype=value)
         return Channel("trace", pattern=as_pattern(value))
 
@@ -66,7 +60,7 @@ class Channel:
         path = os.fspath(text)
         if not os.path.exists(path):
             raise FileNotFoundError(
-                f"{path!r} is neither a trace file nor one of the models {', '.join(KINDS)}"
+                f"{path!r} is neither a trace file nor one of the models {', '.join(sorted(KINDS))}"
             )
         return path
 
@@ -90,15 +84,18 @@ class Channel:
     @property
     def names(self) -> tuple[str, ...]:
         """The parameters that this kind of channel takes."""
-        _, required, optional = KINDS.get(self.kind, KINDS["none"])
-        return (*required, *optional)
+        return (*self._kind.required, *self._kind.optional)
+
+    @property
+    def _kind(self) -> Kind:
+        return KINDS.get(self.kind, Kind())
 
     def with_parameter(self, name: str, value: float) -> Channel:
         """A copy with one parameter set."""
         if name not in self.names:
             known = ", ".join(self.names) or "no parameters"
             raise ValueError(f"the {self.kind} channel takes {known}; not {name!r}")
-        if name in _INTEGERS:
+        if self._kind.types[name] in (int, bool):
             if not (float(value).is_integer() and 0 <= value < 2**31):
                 raise ValueError(f"{name} must be a whole number from 0 to 2**31, not {value:g}")
             value = int(value)
@@ -111,25 +108,30 @@ class Channel:
         own = {"a": hop.a, "b": hop.b, "window": hop.window}
         return replace(self, parameters={**own, **self.parameters})
 
-    def model(self, seed: int) -> channels.ErasureModel:
+    def model(self, seed: int) -> ErasureModel:
         """A new erasure model at its first slot."""
         if self.prototype is not None:
-            return channels.ErasureModel(self.prototype)
-        if self.kind in ("trace", "none"):
-            return channels.Trace([0] if self.pattern is None else self.pattern)
-        name, required, _ = KINDS[self.kind]
-        if absent := [each for each in required if each not in self.parameters]:
+            return ErasureModel(self.prototype)
+        kind = self._kind
+        if self.kind != "trace" and self.kind not in KINDS:
+            raise ValueError(f"no channel model is named {self.kind!r}")
+        if kind.model is None:  # a trace, or no loss
+            return Trace([0] if self.pattern is None else self.pattern)
+        if absent := [each for each in kind.required if each not in self.parameters]:
             raise ValueError(f"the {self.kind} channel needs {' and '.join(absent)}")
         arguments: dict[str, Any] = {"seed": seed, **self.parameters}
-        if "worst_case" in arguments:
-            arguments["worst_case"] = bool(arguments["worst_case"])
-        return getattr(channels, name)(**arguments)
+        for name, value in arguments.items():
+            if kind.types.get(name) is bool:
+                arguments[name] = bool(value)
+        return kind.model(**arguments)
 
     def memory(self) -> float:
         """The length of a long burst, which a short run may never have met."""
-        if "r" in self.parameters:
-            return 2 * self.parameters.get("bad_states", 1) / max(self.parameters["r"], 1e-12)
-        pattern = self.pattern if self.prototype is None else self.model(0).pattern(1 << 20)
+        model = self._kind.model
+        if model is not None and (known := model.long_burst(self.parameters)) is not None:
+            return known
+        random = model is not None or self.prototype is not None
+        pattern = self.model(0).pattern(1 << 20) if random else self.pattern
         return 1 if pattern is None else int(run_lengths(pattern)[1].max(initial=1))
 
     def __str__(self) -> str:
@@ -137,4 +139,14 @@ class Channel:
         return f"{self.kind}:{values}" if values else self.kind
 
 
-ChannelLike: TypeAlias = "Channel | channels.ErasureModel | os.PathLike[str] | ArrayLike"
+def hop_models(hops: Sequence[Channel], seed: int) -> list[ErasureModel]:
+    """A new model for each hop of a path. No two of them draw the same random numbers.
+
+    A description with no seed of its own gets 2 * seed or 2 * seed + 1, by turns, so that runs
+    with different seeds share none. A hop whose seed an earlier hop has gets another.
+    """
+    models = [hop.model(2 * seed + index % 2) for index, hop in enumerate(hops)]
+    return native.with_distinct_seeds(models)
+
+
+ChannelLike: TypeAlias = "Channel | ErasureModel | os.PathLike[str] | ArrayLike"

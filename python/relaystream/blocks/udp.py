@@ -6,7 +6,7 @@ from typing import Any
 
 import pmt
 
-from ._block import CountingBlock
+from .base import CountingBlock
 
 _IN = pmt.intern("in")
 
@@ -14,8 +14,8 @@ _IN = pmt.intern("in")
 class udp_pdu_sink(CountingBlock):
     """Sends each PDU at port "in" as one datagram, and never listens.
 
-    GNU Radio's Socket PDU client listens on every interface, and turns its output to whoever
-    sends to it.
+    Use it in place of GNU Radio's Socket PDU client, which listens on every interface and
+    redirects its output to whoever sends it a datagram.
 
     Args:
         host: the name or address to send to.
@@ -29,7 +29,8 @@ class udp_pdu_sink(CountingBlock):
         try:
             family, *_, self._address = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
             # Connecting finds the interface, and sends nothing. The socket in use stays
-            # unconnected, or each datagram that found nobody listening would cost the next one.
+            # unconnected: on a connected one, a datagram that finds no listener makes the next
+            # send fail.
             with socket.socket(family, socket.SOCK_DGRAM) as probe:
                 probe.connect(self._address)
                 interface, _, *scope = probe.getsockname()

@@ -13,23 +13,27 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .channel_blocks import trace_channel
-from .codes import Hop, Plan
-from .flowgraphs import compile_grc, load
-from .resources import EXAMPLES
+from ...channels import trace_channel
+from ...codes import Hop, Plan
+from ...flowgraphs import compile_grc, load
+from ...resources import EXAMPLES
+from .replay import measure_delays
 
 Pattern = NDArray[np.uint8]
 
 
 @dataclass
 class Outcome:
+    """What happened to a file on its way through the flowgraph."""
+
     plan: Plan
     size: int  # of the file, in bytes
     messages: int
-    erased: tuple[Pattern, Pattern]  # each hop's slots
-    delays: dict[int, int]  # of each delivered message, by slot
+    erased: tuple[Pattern, Pattern]  # for each hop, 1 where it erased a frame
+    delays: dict[int, int]  # the measured delay of each delivered message, by slot
     recovered: set[int]
     exact: bool  # all that was delivered is right, in order and once
+    misreported: frozenset[int] = frozenset()  # slots on which the flowgraph and the replay differ
 
     @property
     def lost(self) -> int:
@@ -52,10 +56,12 @@ class Outcome:
     @property
     def guarantee_holds(self) -> bool:
         complete = self.lost == 0 or not self.admissible
-        return self.exact and self.worst_delay <= self.plan.T and complete
+        on_time = self.worst_delay <= self.plan.T and not self.misreported
+        return self.exact and on_time and complete
 
 
 def keeps_to_model(hop: Hop, erased: Pattern) -> bool:
+    """Whether every window has at most a erasures, or all of them within b slots."""
     slots = np.flatnonzero(erased)
     oldest = np.searchsorted(slots, slots - hop.window, side="right")
     few = np.arange(len(slots)) - oldest < hop.a
@@ -126,18 +132,24 @@ def send_file(
         top.run()
 
         count = top.file_source.counters()["messages"]
-        # The relay does not send the frames that precede the end of a very long first burst.
+        # After a very long first burst the relay skips its first frames, so hop 2 can have fewer
+        # frames than there are messages. The padding lets every message index both patterns.
         first, second = (
             np.pad(np.array(tap.rows, np.uint8).ravel(), (0, count)) for tap in channels
         )
         if output is not None:
             shutil.copyfile(received, output)
+        reported = {slot: delay for slot, delay, _ in messages.rows}
+        with sent.open("rb") as original:
+            payloads = iter(functools.partial(original.read, top.payload_size), b"")
+            measured = measure_delays(top.plan, payloads, first, second, top.payload_size)
         return Outcome(
             plan=top.plan,
             size=sent.stat().st_size,
             messages=count,
             erased=(first, second),
-            delays={slot: delay for slot, delay, _ in messages.rows},
+            delays={slot: measured.get(slot, delay) for slot, delay in reported.items()},
+            misreported=frozenset(slot for slot, _ in reported.items() ^ measured.items()),
             recovered={slot for slot, _, recovered in messages.rows if recovered},
             exact=_is_exact(sent, received, [row[0] for row in messages.rows], top.payload_size),
         )
