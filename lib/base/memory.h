@@ -25,46 +25,9 @@ using frame_sink = std::function<void(bytes)>;
 //! this much room behind them, and short symbols are read and written as whole vectors.
 constexpr int vector_size = 64;
 
-//! A code symbol. It counts as followed by zeros, whatever lies behind it in memory.
-struct symbol {
-    const uint8_t* data;
-    int size; //!< negative if the symbol is not known
-
-    bool known() const { return size >= 0; }
-};
-
-alignas(vector_size) inline constexpr uint8_t zero_vector[vector_size] = {};
-inline constexpr symbol empty_symbol{ zero_vector, 0 };
-inline constexpr symbol unknown_symbol{ nullptr, -1 };
-
 constexpr size_t whole_vectors(size_t size)
 {
     return (size + vector_size - 1) / vector_size * vector_size;
-}
-
-//! Lays symbols of one size end to end, and may write up to a vector past the last. On
-//! the short symbols of a large k, a copy of fixed size is far faster than a call.
-inline void join_loosely(uint8_t* to, const uint8_t* const* from, int count, int size)
-{
-    const auto join = [=](auto copied) {
-#pragma GCC unroll 4
-        for (int i = 0; i < count; ++i)
-            std::memcpy(to + i * size, from[i], copied);
-    };
-    if (size <= 16)
-        join(std::integral_constant<size_t, 16>());
-    else if (size <= vector_size)
-        join(std::integral_constant<size_t, vector_size>());
-    else
-        join(size);
-}
-
-//! Copies a symbol, cut or padded with zeros to `size` bytes. The two may overlap.
-inline void copy_padded(uint8_t* to, symbol from, int size)
-{
-    const int kept = from.size < size ? from.size : size;
-    std::memmove(to, from.data, kept);
-    std::memset(to + kept, 0, size - kept);
 }
 
 //! Zeroed, aligned memory with a vector of room behind it. Pages that are never touched

@@ -61,6 +61,14 @@ int hop::span() const
     return largest;
 }
 
+std::vector<int> plan::relay_delays() const
+{
+    std::vector<int> delays;
+    for (const auto& pair : delay_profile)
+        delays.push_back(pair.first);
+    return delays;
+}
+
 void plan::validate() const
 {
     in_range("T", T, 2, max_deadline);

@@ -10,6 +10,15 @@ namespace gr::relaystream::codec {
 
 constexpr int64_t no_slot = std::numeric_limits<int64_t>::min() / 2;
 
+//! The slots from `begin` up to, but not including, `end`.
+struct slot_range {
+    int64_t begin = 0;
+    int64_t end = 0;
+
+    bool contains(int64_t slot) const { return slot >= begin && slot < end; }
+    int64_t size() const { return end - begin; }
+};
+
 //! An entry for each of the last few slots. An entry names the slot that it holds, so
 //! neither the passing of time nor a gap of any length needs any clearing.
 template <typename Entry>

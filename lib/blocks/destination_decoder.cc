@@ -46,16 +46,18 @@ private:
         if (message.stream != d_stream)
             d_metadata.fill(nullptr);
         d_stream = message.stream;
-        pmt::pmt_t& known = d_metadata[2 * message.delay + message.recovered];
-        if (!known)
+        pmt::pmt_t& known = d_metadata[2 * std::min(message.delay, rare_delay) + message.recovered];
+        if (!known || message.delay >= rare_delay)
             known = make_dict({ { key().stream, pmt::from_long(message.stream) },
                                 { key().recovered, pmt::from_bool(message.recovered) },
                                 { key().delay, pmt::from_long(message.delay) } });
         return known;
     }
 
+    static constexpr int rare_delay = max_deadline + 1;
+
     uint32_t d_stream = 0;
-    std::array<pmt::pmt_t, 2 * (max_deadline + 1)> d_metadata;
+    std::array<pmt::pmt_t, 2 * (rare_delay + 1)> d_metadata;
     codec::destination d_destination;
 };
 

@@ -12,9 +12,9 @@ namespace gr::relaystream::blocks {
 class output_file
 {
 public:
-    explicit output_file(const std::string& path)
+    explicit output_file(const std::string& path, bool append = false)
         : d_path(path),
-          d_file(path, std::ios::binary)
+          d_file(path, std::ios::binary | (append ? std::ios::app : std::ios::trunc))
     {
         require(d_file.is_open(), "cannot write ", path, ": ", std::strerror(errno));
     }

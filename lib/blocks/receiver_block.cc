@@ -7,12 +7,9 @@ void receiver_block::attach(codec::receiver& node, int hop, const std::string& r
 {
     d_node = &node;
     d_hop = hop;
-    if (!record.empty()) {
-        const std::string title = text("# relaystream trace, version 1: hop ", hop,
-                                       ", a slot a line\n# 1 = lost\n");
-        d_trace.emplace(record).write(title.data(), title.size());
-    }
-    node.on_link = [this](const codec::link_report& slots) { report(slots); };
+    if (!record.empty())
+        d_trace.emplace(record, hop);
+    node.log().on_link = [this](const codec::link_report& slots) { report(slots); };
     node.on_refusal = [this](const codec::refusal& why) {
         d_warn(why.kind == codec::fault::malformed ? warnings::malformed
                                                    : warnings::mismatched,
@@ -53,11 +50,7 @@ bool receiver_block::stop()
     stop_timer();
     {
         std::lock_guard lock(d_mutex);
-        shielded([this] {
-            d_node->flush_link_reports();
-            if (d_trace)
-                d_trace->flush();
-        });
+        shielded([this] { d_node->log().flush(); });
         publish();
     }
     return timed_block::stop();
@@ -65,13 +58,8 @@ bool receiver_block::stop()
 
 void receiver_block::report(const codec::link_report& slots)
 {
-    if (d_trace) {
-        for (int64_t i = 0; i < slots.count; ++i)
-            d_trace->write(slots.erased ? "1\n" : "0\n", 2);
-        // At once, so that a node that is killed leaves its trace. A full disk must not
-        // disturb the decoding.
-        shielded([this] { d_trace->flush(); });
-    }
+    if (d_trace) // a full disk must not disturb the decoding
+        shielded([&] { d_trace->write(slots); });
     if (!d_link_connected)
         return;
     send(key().link, make_pdu({}, { { key().hop, pmt::from_long(d_hop) },

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "nodes/receiver.h"
-#include "output_file.h"
+#include "trace_file.h"
 #include "timed_block.h"
 
 namespace gr::relaystream::blocks {
@@ -33,7 +33,7 @@ private:
     codec::receiver* d_node = nullptr;
     int d_hop = 0;
     bool d_link_connected = false;
-    std::optional<output_file> d_trace;
+    std::optional<trace_file> d_trace;
 };
 
 } // namespace gr::relaystream::blocks

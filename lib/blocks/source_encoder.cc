@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "nodes/pacer.h"
+#include "nodes/paced_source.h"
 #include "timed_block.h"
 #include <gnuradio/relaystream/nodes.h>
 
@@ -10,10 +10,9 @@ namespace {
 class source_encoder_impl final : public source_encoder, public timed_block
 {
 public:
-    source_encoder_impl(const plan& code, int mtu, const codec::pacer::settings& setup)
+    source_encoder_impl(const plan& code, int mtu, const codec::paced_source::settings& setup)
         : gr::block("source_encoder", no_streams(), no_streams()),
-          d_pacer(codec::source(code, mtu),
-                  code,
+          d_source(code, mtu,
                   setup,
                   [this](codec::bytes wire) { send(key().out, make_pdu(wire)); }),
           d_overflow(text("dropped a payload: ",
@@ -31,7 +30,7 @@ public:
     counter_map counters() override
     {
         std::lock_guard lock(d_mutex);
-        counter_map all = d_pacer.counters();
+        counter_map all = d_source.counters();
         all.insert({ { "malformed", d_malformed }, { "oversize", d_oversize } });
         return all;
     }
@@ -40,7 +39,7 @@ private:
     void handle(const pmt::pmt_t& pdu, codec::bytes payload) override
     {
         try {
-            if (d_pacer.offer(payload, seconds_now()))
+            if (d_source.offer(payload, seconds_now()))
                 return reschedule();
             d_warn(warnings::overflow, d_overflow);
         } catch (const std::invalid_argument& refusal) {
@@ -52,21 +51,21 @@ private:
 
     bool finish() override
     {
-        d_pacer.finish();
+        d_source.finish();
         d_ending = next_tick() != codec::never;
         return !d_ending;
     }
 
-    double next_tick() override { return d_pacer.next_tick(); }
+    double next_tick() override { return d_source.next_tick(); }
 
     void tick(double now) override
     {
-        d_pacer.tick(now);
+        d_source.tick(now);
         if (d_ending && next_tick() == codec::never)
             end();
     }
 
-    codec::pacer d_pacer;
+    codec::paced_source d_source;
     const std::string d_overflow;
     int64_t d_oversize = 0;
     bool d_ending = false; // the input has ended, and the queue or the tail has not
@@ -79,7 +78,7 @@ source_encoder::sptr source_encoder::make(
     const plan& code, int mtu, double slot_period, double flush_after, int queue_limit)
 {
     return gnuradio::make_block_sptr<blocks::source_encoder_impl>(
-        code, mtu, codec::pacer::settings{ slot_period, flush_after, queue_limit });
+        code, mtu, codec::paced_source::settings{ slot_period, flush_after, queue_limit });
 }
 
 } // namespace gr::relaystream

@@ -35,6 +35,9 @@ simulator::simulator(const plan& code,
           record(message);
       })
 {
+    // So that each hop carries one frame a slot, even before the first has arrived.
+    d_relay.expect(d_source.stream());
+    d_destination.expect(d_source.stream());
     d_noise.resize(distinct_payloads + d_payload_size);
     std::generate(d_noise.begin(), d_noise.end(), std::mt19937());
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "base/ring.h"
 #include <gnuradio/relaystream/plan.h>
 #include <algorithm>
 #include <array>
@@ -25,12 +26,21 @@ struct offset_set {
 class arrivals
 {
 public:
-    arrivals() { d_words.fill(~uint64_t{ 0 }); }
+    //! It remembers at least `depth` slots.
+    explicit arrivals(size_t depth) : d_words(depth / 64 + 3) { clear(); }
+
+    void clear()
+    {
+        for (size_t i = 0; i < d_words.size(); ++i)
+            d_words[i] = ~uint64_t{ 0 };
+        d_newest = -1;
+    }
 
     int64_t newest() const { return d_newest; }
 
     void insert(int64_t slot)
     {
+        const int64_t depth = 64 * int64_t(d_words.size());
         for (int64_t gap = std::max(d_newest + 1, slot - depth); gap < slot; ++gap)
             d_words[index(gap)] &= ~(uint64_t{ 1 } << (gap & 63));
         d_words[index(slot)] |= uint64_t{ 1 } << (slot & 63);
@@ -54,21 +64,18 @@ public:
     }
 
 private:
-    static constexpr int depth = 512;
-    static_assert(depth > max_deadline + max_offset);
-
-    static size_t index(int64_t slot) { return uint64_t(slot) % depth / 64; }
+    static int64_t index(int64_t slot) { return slot >> 6; }
 
     uint64_t word_from(int64_t slot) const
     {
         const int shift = slot & 63;
-        const uint64_t bits = d_words[index(slot)] >> shift | d_words[index(slot + 64)]
-                                                                  << 1 << (63 - shift);
+        const uint64_t low = d_words[index(slot)], high = d_words[index(slot) + 1];
+        const uint64_t bits = low >> shift | high << 1 << (63 - shift);
         const int64_t past = d_newest - slot + 1;
         return past >= 64 ? bits : past <= 0 ? 0 : bits & ((uint64_t{ 1 } << past) - 1);
     }
 
-    std::array<uint64_t, depth / 64> d_words;
+    ring<uint64_t> d_words;
     int64_t d_newest = -1;
 };
 

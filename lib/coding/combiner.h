@@ -6,39 +6,59 @@
 
 namespace gr::relaystream::codec {
 
-//! Forms linear combinations of a codeword's symbols, which lie in a hop's frames.
+//! Forms linear combinations of a codeword's symbols, which lie in a hop's history.
 class combiner
 {
 public:
-    combiner(const hop& link, size_t cell_size);
+    combiner(const hop& link, size_t cell_size)
+        : d_cell_size(cell_size),
+          d_padded(longest_layer(link), cell_size)
+    {
+    }
 
-    //! Multiplies the symbols at these places of the codeword that starts in this slot,
-    //! and returns the size of the outputs. An input whose slot has no row counts as
-    //! zeros. `steady` promises that the stream has been since `start`, with every input
-    //! in its place.
+    //! Multiplies the symbols at these places after `start`. The outputs are as long as
+    //! the longest input, and it returns that size.
     int run(const history& frames,
             int64_t start,
             const place* inputs,
             const matrix& factors,
-            uint8_t* const* outputs,
-            bool steady)
+            uint8_t* const* outputs)
     {
-        int size = frames.steady_size(start);
-        if (steady)
-            frames.locate(start, inputs, factors.columns(), d_inputs);
-        else
-            size = pad_inputs(frames, start, inputs, factors.columns());
+        if (factors.columns() == 0)
+            return 0;
+        frames.collect(start, inputs, factors.columns(), d_inputs);
+        const int size = d_inputs.common_size >= 0 ? d_inputs.common_size : pad_inputs();
         if (size > 0)
-            factors.multiply(d_inputs, outputs, size);
+            factors.multiply(d_inputs.data, outputs, size);
         return size;
     }
 
 private:
-    int pad_inputs(const history& frames, int64_t start, const place* inputs, int count);
+    static size_t longest_layer(const hop& link)
+    {
+        size_t longest = 0;
+        for (const layer& code : link.layers)
+            longest = std::max(longest, code.placement.size());
+        return longest;
+    }
+
+    [[gnu::noinline]] int pad_inputs()
+    {
+        const int longest =
+            *std::max_element(d_inputs.sizes, d_inputs.sizes + d_inputs.count);
+        for (int i = 0; i < d_inputs.count; ++i) {
+            if (d_inputs.sizes[i] < longest) {
+                uint8_t* cell = d_padded.data() + i * d_cell_size;
+                copy_padded(cell, d_inputs[i], longest);
+                d_inputs.data[i] = cell;
+            }
+        }
+        return longest;
+    }
 
     size_t d_cell_size;
     buffer d_padded;
-    const uint8_t* d_inputs[max_layer_symbols];
+    symbol_list d_inputs;
 };
 
 } // namespace gr::relaystream::codec

@@ -15,22 +15,22 @@ int trimmed_size(const uint8_t* data, int size)
 
 } // namespace
 
-hop_decoder::hop_decoder(const plan& code,
-                         int hop_index,
+hop_decoder::hop_decoder(const hop& link,
                          const frame_format& format,
-                         const std::vector<int>& offsets)
-    : d_k(code.k()),
+                         const std::vector<int>& offsets,
+                         int depth)
+    : d_k(offsets.size()),
       d_n(format.n()),
-      d_span(code.hops[hop_index].span()),
-      d_history(format, code.T + d_span + 1),
-      d_solver(code.hops[hop_index], d_k),
-      d_combiner(code.hops[hop_index], d_history.cell_size()),
+      d_span(link.span()),
+      d_history(format, depth + d_span),
+      d_arrivals(depth + d_span),
+      d_solver(link, d_k),
+      d_combiner(link, d_history.cell_size()),
       d_discard(d_history.cell_size()),
       d_positions(d_k),
-      d_wanted_at(code.T + 1),
-      d_repairs(d_k)
+      d_wanted_at(*std::max_element(offsets.begin(), offsets.end()) + 1)
 {
-    for (const auto& places : places_of(code.hops[hop_index], d_k)) {
+    for (const auto& places : places_of(link, d_k)) {
         codeword shape;
         for (const place at : places) {
             shape.offsets.insert(at.offset);
@@ -51,7 +51,7 @@ hop_decoder::hop_decoder(const plan& code,
 void hop_decoder::reset()
 {
     d_history.clear();
-    d_arrivals = {};
+    d_arrivals.clear();
     d_last_gap = no_slot;
 }
 
@@ -62,7 +62,6 @@ void hop_decoder::store(int64_t slot, const frame& parsed)
     d_arrivals.insert(slot);
 
     history::row& row = d_history.fill(slot, parsed.symbol_size);
-    row.received = true;
     size_t wanted = parsed.body.size;
     if (parsed.symbol_size < 0) {
         const uint8_t* at = row.body;
@@ -75,52 +74,41 @@ void hop_decoder::store(int64_t slot, const frame& parsed)
     std::memcpy(row.body, parsed.body.data, wanted);
 }
 
-bool hop_decoder::fetch(int64_t start)
+// Calls visit(slot, j) for each wanted symbol whose frame is missing, for as long as that
+// returns true. The latest come first, being the least likely to be known.
+template <typename Visit>
+bool hop_decoder::for_each_erased(int64_t start, Visit visit)
 {
-    repair* end = d_repairs.data();
-    // The latest first, being the least likely to be known.
     for (int i = d_wanted_offsets.used - 1; i >= 0; --i) {
         for (uint64_t word = d_arrivals.missing(start, d_wanted_offsets, i); word != 0;) {
             const int bit = 63 - __builtin_clzll(word);
             word ^= uint64_t{ 1 } << bit;
             const int offset = 64 * i + bit;
-            for (int j : d_wanted_at[offset]) {
-                const symbol found = repaired(start + offset, j);
-                if (!found.known())
+            for (int j : d_wanted_at[offset])
+                if (!visit(start + offset, j))
                     return false;
-                *end++ = { found.data, found.size, j };
-            }
         }
     }
-    d_repair_count = end - d_repairs.data();
     return true;
 }
 
-void hop_decoder::list(int64_t start, symbol* symbols)
+bool hop_decoder::knows(int64_t start)
 {
-    for (const place at : d_wanted) {
-        const int64_t slot = start + at.offset;
-        if (received(slot))
-            symbols[at.index] = d_history[slot][at.index];
-        else
-            symbols[at.index] = slot < 0 ? empty_symbol : repaired(slot, at.index);
-    }
+    return for_each_erased(start,
+                           [this](int64_t slot, int j) { return repaired(slot, j).known(); });
 }
 
-int hop_decoder::gather(int64_t start, uint8_t* to)
+hop_decoder::effort hop_decoder::fetch(int64_t start, symbol_list& symbols)
 {
-    const int size = d_history.steady_size(start);
-    if (size < 0)
-        return -1;
-    const uint8_t* sources[max_message_symbols];
-    d_history.locate(start, d_wanted.data(), d_k, sources);
-    for (int i = 0; i < d_repair_count; ++i) {
-        if (d_repairs[i].size != size)
-            return -1;
-        sources[d_repairs[i].j] = d_repairs[i].data;
-    }
-    join_loosely(to, sources, d_k, size);
-    return size;
+    effort spent;
+    d_history.collect(start, d_wanted.data(), d_k, symbols);
+    for_each_erased(start, [&](int64_t slot, int j) {
+        const symbol found = repaired(slot, j);
+        symbols.set(j, found);
+        spent = { true, spent.failed || !found.known() };
+        return true;
+    });
+    return spent;
 }
 
 inline symbol hop_decoder::repaired(int64_t slot, int j)
@@ -152,7 +140,7 @@ inline history::row& hop_decoder::repair_row(int64_t slot)
     history::row& row = d_history[slot];
     if (row.slot != slot) {
         row.slot = slot;
-        row.received = false;
+        row.filled = false;
         std::fill_n(row.table, d_k, unknown_symbol);
     }
     return row;
@@ -174,11 +162,10 @@ void hop_decoder::apply(const solution& answer, int64_t start)
         results[count] = &row.table[at.index];
         results[count++]->data = cells[i];
     }
-    const bool steady = d_history.steady_size(start) >= 0;
-    const int size =
-        d_combiner.run(d_history, start, answer.inputs, answer.factors, cells, steady);
+    const int size = d_combiner.run(d_history, start, answer.inputs, answer.factors, cells);
+    const bool padded = !d_history.has_one_size(start);
     for (int i = 0; i < count; ++i)
-        results[i]->size = steady ? size : trimmed_size(results[i]->data, size);
+        results[i]->size = padded ? trimmed_size(results[i]->data, size) : size;
 }
 
 } // namespace gr::relaystream::codec

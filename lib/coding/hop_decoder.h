@@ -9,36 +9,33 @@ namespace gr::relaystream::codec {
 //! Keeps a hop's recent frames, and recovers erased message symbols when they are asked
 //! for. Its owner takes them k at a time: symbol j from the slot start + offsets[j].
 //!
-//! It has no notion of time. Callers keep within T slots of the newest that they use.
+//! It has no notion of time. Its owner keeps the slots that it stores and asks for within
+//! `depth` of each other.
 class hop_decoder
 {
 public:
-    hop_decoder(const plan& code,
-                int hop_index,
+    hop_decoder(const hop& link,
                 const frame_format& format,
-                const std::vector<int>& offsets);
+                const std::vector<int>& offsets,
+                int depth);
 
     void store(int64_t slot, const frame& parsed);
     void reset();
 
-    bool received(int64_t slot) const
-    {
-        const history::row& row = d_history[slot];
-        return row.slot == slot && row.received;
-    }
+    bool received(int64_t slot) const { return d_history.has(slot); }
+    int64_t newest() const { return d_history.newest(); }
 
-    //! Recovers those of the k symbols that were erased. False if one is still unknown.
-    bool fetch(int64_t start);
+    //! Whether each of the k symbols has been received, or can be recovered.
+    bool knows(int64_t start);
 
-    //! After a fetch that succeeded: whether any symbol had to be recovered.
-    bool any_recovered() const { return d_repair_count > 0; }
+    //! What fetch() had to do.
+    struct effort {
+        bool recovered = false; //!< some symbol was erased
+        bool failed = false;    //!< some symbol is listed as unknown
+    };
 
-    //! After a fetch that succeeded, the short way: copies the k symbols end to end and
-    //! returns their size. Returns -1 if the stream is not steady.
-    int gather(int64_t start, uint8_t* to);
-
-    //! The long way: lists the k symbols, known or not.
-    void list(int64_t start, symbol* symbols);
+    //! Lists the k symbols. They stay where they are until the next store().
+    effort fetch(int64_t start, symbol_list& symbols);
 
 private:
     struct position {
@@ -50,12 +47,8 @@ private:
         int first_parity = max_offset; // the smallest offset of a parity
     };
 
-    struct repair {
-        const uint8_t* data;
-        int size;
-        int j;
-    };
-
+    template <typename Visit>
+    bool for_each_erased(int64_t start, Visit visit);
     symbol repaired(int64_t slot, int j);
     symbol recover(int64_t slot, int j);
     void apply(const solution& answer, int64_t start);
@@ -76,8 +69,6 @@ private:
     std::vector<place> d_wanted;
     offset_set d_wanted_offsets;
     std::vector<std::vector<int>> d_wanted_at; // the symbols at each offset
-    std::vector<repair> d_repairs;             // of the last fetch
-    int d_repair_count = 0;
 };
 
 } // namespace gr::relaystream::codec

@@ -3,17 +3,15 @@
 
 namespace gr::relaystream::codec {
 
-hop_encoder::hop_encoder(const plan& code, int hop_index, int mtu)
-    : d_format(code, hop_index, mtu),
-      d_k(code.k()),
-      d_span(code.hops[hop_index].span()),
-      d_history(d_format, d_span + 1),
-      d_combiner(code.hops[hop_index], d_history.cell_size()),
-      d_parities(d_format.n() - d_k),
-      d_values(d_parities.size()),
-      d_symbols(d_format.n(), empty_symbol)
+hop_encoder::hop_encoder(const hop& link, int k, const frame_format& format)
+    : d_format(format),
+      d_k(k),
+      d_history(format, link.span() + 1),
+      d_combiner(link, d_history.cell_size()),
+      d_parities(format.n() - k),
+      d_sizes(format.n()),
+      d_padded_frame(format.headroom() + format.max_body_size())
 {
-    const hop& link = code.hops[hop_index];
     const auto places = places_of(link, d_k);
     for (size_t i = 0; i < places.size(); ++i) {
         const layer& block = link.layers[i];
@@ -67,7 +65,7 @@ void hop_encoder::add_group(const layer& code,
     buffer tables(matrix::table_size(rows.size(), columns.size()));
     const matrix factors(coefficients.data(), rows.size(), columns.size(), tables.data());
     d_groups.push_back(
-        { inputs, first, std::move(tables), factors, results, std::move(memory) });
+        { inputs, std::move(tables), factors, results, std::move(memory) });
 }
 
 void hop_encoder::reset()
@@ -77,99 +75,92 @@ void hop_encoder::reset()
         parities.results.clear();
 }
 
-inline int
-hop_encoder::compute(const group& parities, int64_t start, uint8_t* cells, bool steady)
+inline history::row& hop_encoder::fill(int64_t slot, int symbol_size)
+{
+    if (slot != d_history.newest() + 1)
+        d_history.note_gap();
+    return d_history.fill(slot, symbol_size);
+}
+
+bytes hop_encoder::encode_workspace(const header& head, int symbol_size)
+{
+    const history::row& row = fill(head.slot, symbol_size);
+    return add_parities(head, row, row.body + d_k * symbol_size);
+}
+
+bytes hop_encoder::encode(const header& head, const symbol_list& message)
+{
+    if (message.common_size >= 0) {
+        message.join(workspace(head.slot), message.common_size);
+        return encode_workspace(head, message.common_size);
+    }
+    const history::row& row = fill(head.slot, -1);
+    uint8_t* at = row.body;
+    for (int j = 0; j < d_k; at += message.sizes[j++]) {
+        std::memcpy(at, message.data[j], message.sizes[j]);
+        row.table[j] = { at, message.sizes[j] };
+    }
+    return add_parities(head, row, at);
+}
+
+inline int hop_encoder::compute(const group& parities, int64_t start, uint8_t* cells)
 {
     uint8_t* outputs[max_layer_symbols];
     for (int q = 0; q < parities.factors.rows(); ++q)
         outputs[q] = cells + q * d_history.cell_size();
     return d_combiner.run(d_history, start, parities.inputs.data(), parities.factors,
-                          outputs, steady);
+                          outputs);
 }
 
-inline const hop_encoder::group::result&
-hop_encoder::result_of(group& parities, int64_t start, bool steady)
+// Returns the parity's size.
+inline int hop_encoder::write_parity(const parity& which, int64_t slot, uint8_t* to)
 {
+    group& parities = d_groups[which.group_index];
+    const int64_t start = slot - which.offset;
+    if (parities.factors.rows() == 1)
+        return compute(parities, start, to);
     group::result& result = parities.results[start];
     if (result.slot != start) {
         result.slot = start;
-        result.size = compute(parities, start, result.cells, steady);
+        result.size = compute(parities, start, result.cells);
     }
-    return result;
+    with_copy_size(result.size,
+                   [&](auto size) { std::memcpy(to, result.cells + which.cell, size); });
+    return result.size;
 }
 
-bytes hop_encoder::encode_workspace(const header& head, int size)
+// The message symbols lie in the row, up to `end`. The parities go behind them.
+bytes hop_encoder::add_parities(const header& head, const history::row& row, uint8_t* end)
 {
-    uint8_t* const body = workspace(head.slot);
-    if (head.slot != d_history.newest() + 1 ||
-        d_history.steady_size(head.slot - d_span) != size) {
-        for (int j = 0; j < d_k; ++j)
-            d_symbols[j] = { body + j * size, size };
-        return encode_symbols(head);
+    bool one_size = row.symbol_size >= 0;
+    int* size = &d_sizes[d_k - 1];
+    for (const parity& one : d_parities) {
+        end += *++size = write_parity(one, head.slot, end);
+        one_size &= *size == row.symbol_size;
     }
-    // The stream is steady, so the parities have this size too.
-    d_history.fill(head.slot, size);
-    if (d_parities.size() == 1) { // straight into the frame
-        compute(d_groups[0], head.slot - d_groups[0].first_offset, body + d_k * size,
-                true);
-    } else {
-        for (group& parities : d_groups)
-            result_of(parities, head.slot - parities.first_offset, true);
-        const uint8_t** value = d_values.data();
-        for (const parity& one : d_parities)
-            *value++ = d_groups[one.group_index].results[head.slot - one.offset].cells +
-                       one.cell;
-        join_loosely(body + d_k * size, d_values.data(), d_values.size(), size);
-    }
-    return d_format.write_header(head, body, size_t(d_format.n()) * size, 0);
-}
-
-bytes hop_encoder::encode_symbols(const header& head)
-{
-    // A parity may cover a symbol of its own slot, so the row lists them where they are.
-    history::row& row = d_history[head.slot];
-    row.slot = head.slot;
-    row.symbol_size = -1;
-    std::copy_n(d_symbols.begin(), d_k, row.table);
-    for (size_t q = 0; q < d_parities.size(); ++q) {
-        const parity& one = d_parities[q];
-        const group::result& result =
-            result_of(d_groups[one.group_index], head.slot - one.offset, false);
-        d_symbols[d_k + q] = { result.cells + one.cell, result.size };
-    }
-    return assemble(head);
+    const size_t total = end - row.body;
+    return one_size ? d_format.write_header(head, row.body, total, 0)
+                    : with_mixed_sizes(head, row, total);
 }
 
 // Either lists the sizes or pads every symbol to the longest, whichever is shorter.
-bytes hop_encoder::assemble(const header& head)
+bytes hop_encoder::with_mixed_sizes(const header& head,
+                                    const history::row& row,
+                                    size_t total)
 {
-    uint8_t* const body = workspace(head.slot);
-    const int n = d_format.n();
-    size_t total = 0;
-    int longest = 0;
-    for (const symbol& one : d_symbols) {
-        total += one.size;
-        longest = std::max(longest, one.size);
-    }
-    const size_t padded = size_t(n) * longest;
-    if (head.slot != d_history.newest() + 1)
-        d_history.unsettle();
-    history::row& row = d_history.fill(head.slot, total == padded ? longest : -1);
-    size_t list_size = total == padded ? 0 : d_format.write_sizes(d_symbols.data(), body);
-    if (list_size + total >= padded) {
-        list_size = 0;
-        total = padded;
-    }
-    // From the back, since symbols in the workspace can only move up.
-    uint8_t* at = body + total;
-    for (int x = n - 1; x >= 0; --x) {
-        const int size = list_size ? d_symbols[x].size : longest;
-        at -= size;
-        if (at != d_symbols[x].data || size != d_symbols[x].size)
-            copy_padded(at, d_symbols[x], size);
-        row.table[x] = { at, d_symbols[x].size };
-    }
-    return d_format.write_header(head, body, total, list_size);
+    for (int j = 0; j < d_k; ++j)
+        d_sizes[j] = row[j].size;
+    const int longest = *std::max_element(d_sizes.begin(), d_sizes.end());
+    const size_t padded = d_sizes.size() * longest;
+    const size_t list_size = d_format.write_sizes(d_sizes.data(), row.body);
+    if (list_size + total < padded)
+        return d_format.write_header(head, row.body, total, list_size);
+
+    uint8_t* const body = d_padded_frame.data() + d_format.headroom();
+    const uint8_t* from = row.body;
+    for (size_t x = 0; x < d_sizes.size(); from += d_sizes[x++])
+        copy_padded(body + x * longest, { from, d_sizes[x] }, longest);
+    return d_format.write_header(head, body, padded, 0);
 }
 
 } // namespace gr::relaystream::codec

@@ -10,17 +10,14 @@ namespace gr::relaystream::codec {
 class hop_encoder
 {
 public:
-    hop_encoder(const plan& code, int hop_index, int mtu);
+    hop_encoder(const hop& link, int k, const frame_format& format);
 
-    //! Room for this slot's k message symbols, where the frame will have them.
+    bytes encode(const header& head, const symbol_list& message);
+
+    //! To save a copy, write k symbols of one size end to end into the slot's workspace,
+    //! and call encode_workspace().
     uint8_t* workspace(int64_t slot) { return d_history[slot].body; }
-
-    //! Encodes symbols of one size that lie end to end in the workspace.
-    bytes encode_workspace(const header& head, int size);
-
-    //! The other way in: set the k symbols here, of any sizes, and call encode_symbols().
-    symbol* symbols() { return d_symbols.data(); }
-    bytes encode_symbols(const header& head);
+    bytes encode_workspace(const header& head, int symbol_size);
 
     void reset();
 
@@ -33,7 +30,6 @@ private:
             uint8_t* cells = nullptr;
         };
         std::vector<place> inputs;
-        int first_offset;
         buffer tables;
         matrix factors;
         ring<result> results;
@@ -48,19 +44,20 @@ private:
     void add_group(const layer& code,
                    const std::vector<place>& places,
                    const std::vector<int>& rows);
-    int compute(const group& parities, int64_t start, uint8_t* cells, bool steady);
-    const group::result& result_of(group& parities, int64_t start, bool steady);
-    bytes assemble(const header& head);
+    history::row& fill(int64_t slot, int symbol_size);
+    int compute(const group& parities, int64_t start, uint8_t* cells);
+    int write_parity(const parity& which, int64_t slot, uint8_t* to);
+    bytes add_parities(const header& head, const history::row& row, uint8_t* end);
+    bytes with_mixed_sizes(const header& head, const history::row& row, size_t total);
 
     frame_format d_format;
     int d_k;
-    int d_span;
     history d_history;
     combiner d_combiner;
     std::vector<group> d_groups;
-    std::vector<parity> d_parities;       // in the frame's order
-    std::vector<const uint8_t*> d_values; // of those parities
-    std::vector<symbol> d_symbols;
+    std::vector<parity> d_parities; // in the frame's order
+    std::vector<int> d_sizes;       // of the frame's n symbols
+    buffer d_padded_frame;
 };
 
 } // namespace gr::relaystream::codec

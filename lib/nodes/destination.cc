@@ -8,116 +8,93 @@ destination::destination(const plan& code,
                          const timing& clock,
                          delivery_sink deliver)
     : receiver(code, 1, mtu, clock),
-      d_deliver(std::move(deliver)),
-      d_fingerprint(code.fingerprint),
+      d_T(code.T),
       d_mtu(mtu),
-
+      d_fingerprint(code.fingerprint),
+      d_delays(code.relay_delays()),
+      d_shortest_delay(*std::min_element(d_delays.begin(), d_delays.end())),
+      d_longest_delay(*std::max_element(d_delays.begin(), d_delays.end())),
+      d_decoder(code.hops[1], d_format, d_delays, d_slots.depth()),
       d_reader(code.k(), mtu),
-      d_symbols(code.k()),
-      d_repaired(2 * code.T + 1),
-      d_idle(code.T + 1)
+      d_deliver(std::move(deliver)),
+      d_repaired(d_slots.depth() + code.T),
+      d_ledger(d_slots.depth() + code.tail())
 {
 }
 
-void destination::begin_stream(int64_t first)
+void destination::begin_stream(stream_lock::bookmark first)
 {
     // In mid-stream, start with the first message whose symbols are all still to come.
-    d_next = std::max<int64_t>(first - d_shortest_delay, 0);
-    d_idle_after = d_idle_until = no_slot;
-    d_idle.clear();
+    const int64_t decodable = std::max<int64_t>(first.slot - d_shortest_delay, 0);
+    d_ledger.begin(first.message == no_slot ? decodable : first.message);
+    d_next = std::max(decodable, d_ledger.next());
+    d_last_message = no_slot;
+    d_decoder.reset();
     d_repaired.clear();
 }
 
-void destination::note_frame(int64_t slot, const frame& parsed)
+void destination::take_frame(int64_t slot, const frame& parsed)
 {
+    d_decoder.store(slot, parsed);
     if (parsed.head.repaired)
         d_repaired.insert(slot - d_shortest_delay);
-    if (parsed.head.quiet == 0 || parsed.head.guessed || slot != newest())
+    if (parsed.head.quiet > 0 && !parsed.head.guessed)
+        d_ledger.note_idle({ slot - parsed.head.quiet + 1, slot + 1 });
+    d_last_message = std::max(d_last_message, d_slots.last_message());
+    decode_ready();
+}
+
+void destination::close_slot(int64_t slot)
+{
+    if (!would_lose(slot))
         return;
-    const int64_t after = slot - parsed.head.quiet;
-    if (after != d_idle_after)
-        for (int64_t idle = std::max(d_next, d_idle_after + 1); idle <= d_idle_until;
-             ++idle)
-            d_idle.insert(idle);
-    d_idle_after = after;
-    d_idle_until = slot;
+    d_next = slot - d_T + 1;
+    decode_ready();
 }
 
-bool destination::known_idle(int64_t slot) const
+void destination::decode_ready()
 {
-    return (slot > d_idle_after && slot <= d_idle_until) || d_idle.contains(slot);
-}
-
-void destination::settle()
-{
-    while (d_next <= present()) {
-        const int64_t age = present() - d_next;
-        if (known_idle(d_next))
-            ++d_next;
-        else if (age >= d_longest_delay && age <= d_T && decoder().fetch(d_next) &&
-                 report_next())
-            continue;
-        else if (age >= d_T)
-            lose(1);
-        else
-            return;
+    for (;; ++d_next) {
+        d_next = d_ledger.skip_idle(std::max(d_next, d_ledger.next()));
+        if (d_next + d_longest_delay > d_decoder.newest() || !d_decoder.knows(d_next))
+            break;
+        decode(d_next);
     }
+    report_losses(std::min(d_next, d_last_message + 1));
 }
 
-void destination::skip_to(int64_t /*from*/, int64_t slot)
+inline void destination::decode(int64_t slot)
 {
-    const int64_t expired = slot - d_T + 1;
-    const int64_t run =
-        (d_idle_until > d_next ? std::min(expired, d_idle_after + 1) : expired) - d_next;
-    if (run > longest_listed_gap)
-        lose(run);
-    settle();
-}
-
-message_reader::verdict destination::read()
-{
-    const message_id id{ d_fingerprint, stream(), d_next };
-    const int size = decoder().gather(d_next, d_reader.workspace());
-    if (size > 0 && d_reader.is_cut_at(size))
-        return d_reader.read_workspace(id, size);
-    decoder().list(d_next, d_symbols.data());
-    return d_reader.read_symbols(id, d_symbols.data());
-}
-
-// Returns whether the next message is settled.
-bool destination::report_next()
-{
-    switch (read()) {
+    const bool repaired = d_decoder.fetch(slot, d_symbols).recovered;
+    switch (d_reader.read({ d_fingerprint, d_slots.stream(), slot }, d_symbols)) {
     case message_reader::verdict::idle:
-        ++d_next;
-        break;
+        return d_ledger.note_idle({ slot, slot + 1 });
     case message_reader::verdict::beyond_mtu:
-        refuse({ fault::mismatched, mtu_mismatch(d_mtu) });
-        lose(1);
-        break;
+        return refuse({ fault::mismatched, mtu_mismatch(d_mtu) });
     case message_reader::verdict::damaged:
-        // Until the relay hears from the source again, this may have been an idle slot.
-        if (d_next > last_message())
-            return false;
-        lose(1);
-        break;
+        return;
     case message_reader::verdict::message:
-        const int delay = present() - d_next;
-        const bool recovered = decoder().any_recovered() || d_repaired.contains(d_next);
+        report_losses(slot);
+        d_ledger.pass_delivered(slot);
+        const int delay = std::min<int64_t>(d_slots.present() - slot, slot_modulus);
+        const bool recovered = repaired || d_repaired.contains(slot);
         ++d_delivered;
         d_recovered += recovered;
         d_worst_delay = std::max(d_worst_delay, delay);
-        d_deliver({ stream(), d_next++, d_reader.payload(), delay, recovered, 1 });
+        d_deliver({ d_slots.stream(), slot, d_reader.payload(), delay, recovered, 1 });
     }
-    return true;
 }
 
-void destination::lose(int64_t count)
+inline void destination::report_losses(int64_t end)
 {
-    const int delay = std::min<int64_t>(present() - d_next, d_T);
-    d_lost += count;
-    d_next += count;
-    d_deliver({ stream(), d_next - count, std::nullopt, delay, false, count });
+    d_ledger.pass_undecoded(end, [this](slot_range run) {
+        d_lost += run.size();
+        const int64_t count = run.size() > longest_listed_gap ? run.size() : 1;
+        for (int64_t slot = run.begin; slot < run.end; slot += count) {
+            const int delay = std::clamp<int64_t>(d_slots.present() - slot, 0, d_T);
+            d_deliver({ d_slots.stream(), slot, std::nullopt, delay, false, count });
+        }
+    });
 }
 
 counter_map destination::counters() const

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/hop_decoder.h"
+#include "ledger.h"
 #include "receiver.h"
 #include "wire/message.h"
 
 namespace gr::relaystream::codec {
 
-//! A gap of more slots than this is reported as one run.
+//! A run of more losses than this is one report.
 constexpr int64_t longest_listed_gap = 1 << 14;
 
 //! The fate of one slot's message.
@@ -14,13 +16,14 @@ struct delivery {
     uint32_t stream;
     int64_t slot;
     std::optional<bytes> payload; //!< none if the message is lost
-    int delay;                    //!< slots from its sending to this report, at most T
-    bool recovered;               //!< a frame that carried it was erased, on either hop
-    int64_t count;                //!< 1, or the length of a run of losses
+    //! Slots from its sending to its delivery. For a loss, to its deadline at the most.
+    int delay;
+    bool recovered; //!< a frame that carried it was erased, on either hop
+    int64_t count;  //!< 1, or the length of a run of losses
 };
 
 //! The destination node. It reports every message once, in order, as soon as it can.
-class destination : public receiver
+class destination final : public receiver
 {
 public:
     using delivery_sink = std::function<void(const delivery&)>;
@@ -30,31 +33,34 @@ public:
     counter_map counters() const override;
 
 private:
-    void begin_stream(int64_t first) override;
-    void note_frame(int64_t slot, const frame& parsed) override;
-    void close_slot(int64_t /*slot*/) override { settle(); }
-    void skip_to(int64_t from, int64_t slot) override;
-    void late_frame() override { settle(); }
-    bool needs_frame(int64_t slot) override { return d_next + d_T <= slot; }
+    void begin_stream(stream_lock::bookmark first) override;
+    int64_t first_unsettled() const override { return d_ledger.next(); }
+    void take_frame(int64_t slot, const frame& parsed) override;
+    bool would_lose(int64_t slot) override { return d_next + d_T <= slot; }
+    void close_slot(int64_t slot) override;
+    void skip_slots(slot_range slots) override { close_slot(slots.end - 1); }
 
-    void settle();
-    bool report_next();
-    message_reader::verdict read();
-    void lose(int64_t count);
-    bool known_idle(int64_t slot) const;
+    void decode_ready();
+    void decode(int64_t slot);
+    void report_losses(int64_t end);
 
-    delivery_sink d_deliver;
-    uint32_t d_fingerprint;
-    int d_mtu;
-
+    const int d_T;
+    const int d_mtu;
+    const uint32_t d_fingerprint;
+    const std::vector<int> d_delays; // the t_j
+    const int d_shortest_delay;
+    const int d_longest_delay;
+    hop_decoder d_decoder;
     message_reader d_reader;
-    std::vector<symbol> d_symbols;
-    int64_t d_next = 0;  // the first message not yet reported
+    delivery_sink d_deliver;
+    symbol_list d_symbols;
     slot_set d_repaired; // messages that the relay had to recover
-    // Headers tell of idle slots, so that losing one is not reported as a loss.
-    int64_t d_idle_after = 0;
-    int64_t d_idle_until = 0;
-    slot_set d_idle; // of earlier runs
+
+    int64_t d_next = 0; // the first message that is neither decoded nor given up
+    // A slot beyond the last known message may be idle, or never have been sent. So it is
+    // not reported lost until a later message is known of.
+    int64_t d_last_message = no_slot;
+    ledger d_ledger;
 
     int64_t d_delivered = 0;
     int64_t d_recovered = 0;

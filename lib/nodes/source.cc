@@ -9,7 +9,7 @@ source::source(const plan& code,
                int mtu,
                std::optional<uint32_t> stream,
                int64_t first_slot)
-    : d_encoder(code, 0, mtu),
+    : d_encoder(code.hops[0], code.k(), frame_format(code, 0, mtu)),
       d_k(code.k()),
       d_mtu(mtu),
       d_tail(code.tail()),

@@ -8,13 +8,29 @@
 namespace gr::relaystream::codec {
 
 //! Learns from arrival times when each slot's frame is due. It averages jitter, follows
-//! drift, and steps to a new phase only when several frames agree on it.
+//! drift, and steps to a new phase when several frames agree on it. Its phase is always
+//! an average of recent arrivals, so it is never earlier than the earliest of them.
 class slot_clock
 {
 public:
     explicit slot_clock(double period) : d_period(period) {}
 
-    double expected(int64_t slot) const { return d_time + (slot - d_slot) * d_period; }
+    //! The time that lies `wait` periods after the slot's frame is due.
+    double due(int64_t slot, double wait = 0) const
+    {
+        return d_time + (slot - d_slot + wait) * d_period;
+    }
+
+    //! The last slot that is due at this time.
+    int64_t slot_at(double time) const
+    {
+        const double slots = std::floor((time - d_time) / d_period);
+        return d_slot + (std::abs(slots) < 1e9 ? int64_t(slots) : 0);
+    }
+
+    //! Whether a frame has borne out the phase and the period. Until then, a frame that
+    //! seems overdue may come from a source with a longer period.
+    bool confirmed() const { return d_confirmed; }
 
     //! Forgets the phase, and takes it from this arrival.
     void restart(int64_t slot, double time)
@@ -23,14 +39,17 @@ public:
         d_time = time;
         d_samples = 1;
         d_outliers = 0;
+        d_confirmed = false;
     }
 
-    void observe(int64_t slot, double time)
+    //! Only a frame that the source's own sending brought about `can_confirm`.
+    void observe(int64_t slot, double time, bool can_confirm)
     {
-        const double error = time - expected(slot);
+        const double error = time - due(slot);
+        d_confirmed |= can_confirm && slot != d_slot && error <= tolerance * d_period;
         if (std::abs(error) <= tolerance * d_period) {
             d_samples = std::min(d_samples + 1, memory);
-            d_time = expected(slot) + error / d_samples;
+            d_time = due(slot) + error / d_samples;
             d_slot = slot;
             d_outliers = 0;
             return;
@@ -40,13 +59,16 @@ public:
         const bool agrees =
             d_outliers > 0 && std::abs(error - d_last_error) <= tolerance * d_period;
         d_last_error = error;
-        if (agrees || ++d_outliers > max_outliers)
+        if (agrees || ++d_outliers > max_outliers) {
+            const bool early = error < 0 && d_confirmed;
             restart(slot, time);
+            d_confirmed = early;
+        }
     }
 
 private:
-    static constexpr double tolerance = 0.75; // slots: above jitter, below one slot
-    static constexpr int memory = 32;
+    static constexpr double tolerance = 0.75; // periods: above usual jitter, below a slot
+    static constexpr int memory = 32;         // arrivals in the average
     static constexpr int max_outliers = 4;
 
     double d_period;
@@ -55,6 +77,7 @@ private:
     int d_samples = 0;
     int d_outliers = 0;
     double d_last_error = 0;
+    bool d_confirmed = false;
 };
 
 } // namespace gr::relaystream::codec

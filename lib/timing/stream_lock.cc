@@ -2,82 +2,118 @@
 #include "stream_lock.h"
 
 namespace gr::relaystream::codec {
-namespace {
 
-// No network holds a frame back this long, so it may be ahead by most of a lap instead.
-constexpr int64_t longest_delay = 1 << 16;
-
-} // namespace
-
-stream_lock::mark* stream_lock::retired(uint32_t id)
+// A successor is held for up to 2T slots, and loses none of them.
+stream_lock::stream_lock(const settings& setup)
+    : d_setup(setup),
+      d_held(2 * setup.T + 4, setup.n, setup.max_body_size)
 {
-    for (mark& old : d_retired)
-        if (old.id == id && old.newest != no_slot)
+}
+
+void stream_lock::release()
+{
+    d_held.clear();
+    d_holds_leap = false;
+    d_passed_over = d_unanswered = d_interruptions = 0;
+}
+
+std::optional<stream_lock::retired_stream>* stream_lock::find_retired(uint32_t id)
+{
+    for (auto& old : d_retired)
+        if (old && old->id == id)
             return &old;
     return nullptr;
 }
 
-int64_t stream_lock::follow(const header& head)
+std::optional<stream_lock::bookmark>
+stream_lock::follow(uint32_t stream, bookmark leaving, double now)
 {
-    int64_t last_seen = no_slot;
-    if (mark* old = retired(head.stream))
-        last_seen = std::exchange(old->newest, no_slot);
-    if (locked() && d_current.id != head.stream)
-        d_retired[d_retired_count++ % d_retired.size()] = d_current;
-    d_current = { head.stream, head.slot };
-    if (last_seen != no_slot)
-        d_current.newest = last_seen + distance(head.slot, last_seen);
-    d_held = {};
-    return last_seen;
+    std::optional<bookmark> resumed;
+    if (auto* old = find_retired(stream)) {
+        resumed = std::exchange(*old, std::nullopt)->left_at;
+        name_rival(d_stream);
+    }
+    if (d_locked && d_stream != stream)
+        d_retired[d_retired_count++ % d_retired.size()] = { d_stream, leaving };
+    d_locked = true;
+    d_stream = stream;
+    d_last_life = now;
+    return resumed;
 }
 
-stream_lock::verdict stream_lock::judge(const header& head, int64_t now)
+// A frame that is far ahead, or the first frame of all, needs a second that agrees with
+// it. A second that is far ahead again agrees, but must then be borne out in its turn.
+stream_lock::verdict stream_lock::judge_leap(const frame& parsed, int64_t slot)
 {
-    const auto too_old = [](int64_t ahead) {
-        return ahead <= 0 && ahead > -longest_delay;
-    };
-    if (!locked())
-        return head.slot <= d_T ? verdict::first : judge_stranger(head, false);
-    if (head.stream != d_current.id) {
-        const mark* old = retired(head.stream);
-        if (old && too_old(distance(head.slot, old->newest)))
-            return verdict::stale;
-        return judge_stranger(head, old != nullptr);
-    }
-    const int64_t ahead = distance(head.slot, now);
-    if (ahead < -d_T)
-        return too_old(ahead) ? verdict::stale : judge_stranger(head, true);
-    if (ahead > d_T)
-        return judge_stranger(head, false);
-
-    if (now + ahead > d_current.newest) {
-        d_current.newest = now + ahead;
-        if (d_held_doubtful || d_held.id == d_current.id)
-            d_held = {};
-    }
-    return verdict::near;
+    const bool agrees = d_holds_leap && d_held[0].head.stream == parsed.head.stream &&
+                        slot >= d_held[0].head.slot - d_setup.window;
+    if (agrees && slot == d_held[0].head.slot)
+        return verdict::ignored;
+    if (!agrees)
+        release();
+    d_held.insert(slot, parsed);
+    d_holds_leap = true;
+    if (d_locked)
+        return agrees ? verdict::jump : verdict::held;
+    return agrees || slot <= d_setup.T ? verdict::new_stream : verdict::held;
 }
 
-// A doubtful frame looks like an echo of the past. It is believed only after its kind
-// has run for T slots while the current stream has been silent.
-stream_lock::verdict stream_lock::judge_stranger(const header& head, bool doubtful)
+// Streams that take turns must not keep pushing each other out of the hold.
+bool stream_lock::must_wait_its_turn(const frame& parsed)
 {
-    const bool ours = locked() && head.stream == d_current.id;
-    const int64_t step = distance(head.slot, d_held.newest);
-    const bool related = d_held.newest != no_slot && d_held.id == head.stream &&
-                         doubtful == d_held_doubtful && step >= -d_T &&
-                         (!doubtful || step <= d_T);
-    if (related && step == 0)
-        return verdict::stale;
-    if (related && (!doubtful || distance(head.slot, d_held_since) >= d_T)) {
-        d_held = {};
-        return ours && !doubtful ? verdict::jump : verdict::new_stream;
+    const bool starts_first_stream = !d_locked && parsed.head.slot <= d_setup.T;
+    return (d_holds_leap || challenged()) && !starts_first_stream &&
+           d_held.back().head.stream != parsed.head.stream && ++d_passed_over <= 3;
+}
+
+stream_lock::verdict stream_lock::judge_stranger(const frame& parsed, double now)
+{
+    int64_t slot = parsed.head.slot;
+    if (const auto* old = find_retired(parsed.head.stream)) {
+        const int64_t ahead = distance(slot, (*old)->left_at.slot);
+        if (ahead < 0 && ahead > -longest_delay)
+            return verdict::ignored;
+        slot = (*old)->left_at.slot + ahead;
     }
-    if (!related)
-        d_held_since = head.slot;
-    d_held = { head.stream, head.slot };
-    d_held_doubtful = doubtful;
-    return verdict::hold;
+    if (must_wait_its_turn(parsed))
+        return verdict::ignored;
+    if (d_held.size() > 0 && d_held.back().head.stream == parsed.head.stream)
+        slot = d_held.back().head.slot + distance(parsed.head.slot, d_held.back().head.slot);
+    return d_locked ? judge_challenger(parsed, slot, now) : judge_leap(parsed, slot);
+}
+
+stream_lock::verdict
+stream_lock::judge_challenger(const frame& parsed, int64_t slot, double now)
+{
+    const bool same_stream = d_held.size() > 0 && !d_holds_leap &&
+                             d_held.back().head.stream == parsed.head.stream;
+    if (!same_stream || std::abs(slot - d_held.back().head.slot) > d_setup.window)
+        release();
+    d_passed_over = 0;
+    if (!d_held.insert(slot, parsed))
+        return verdict::ignored;
+    if (d_unanswered++ == 0)
+        d_challenge_from = d_interruptions == 0 && slot <= d_setup.T ? 0 : slot;
+
+    // Without a clock, the challenger's slots are the only measure of the silence.
+    const bool dead = d_setup.silence > 0 ? now >= succession_time()
+                                          : slot - d_challenge_from >= d_setup.T;
+    return dead && has_successor() ? verdict::new_stream : verdict::held;
+}
+
+void stream_lock::interrupt_challenger()
+{
+    if (d_holds_leap)
+        return release();
+    // One interruption may be only the last frames of a source that has restarted.
+    if (std::exchange(d_unanswered, 0) > 0 && ++d_interruptions >= 2)
+        name_rival(d_held.back().head.stream);
+}
+
+void stream_lock::name_rival(uint32_t id)
+{
+    if (d_named_rival != id)
+        d_rival = d_named_rival = id;
 }
 
 } // namespace gr::relaystream::codec

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Times are seconds on any steady clock, and always come in as arguments. The fractions
-// of a slot below add up to the deadline of T + 1 periods: see docs/timing.md.
+// Times are seconds on any steady clock, and always come in as arguments. Waits are in
+// slot periods. docs/timing.md derives the promise on time from these numbers.
 
 #include "base/require.h"
 #include <limits>
@@ -11,12 +11,12 @@ namespace gr::relaystream::codec {
 
 constexpr double never = std::numeric_limits<double>::infinity();
 
-//! How long a slot waits at the source for a message before it goes out idle.
+//! How long a slot waits at the source for a payload before it goes out idle.
 constexpr double source_hold = 0.2;
 //! How long a receiver waits for a frame that it can do without.
 constexpr double short_wait = 0.25;
-//! The relay's part of the grace. The destination has all of it.
-constexpr double relay_share = 0.9;
+//! What a receiver allows for the error of its own clock.
+constexpr double drift_margin = 0.25;
 
 inline double checked_period(double slot_period)
 {
@@ -26,10 +26,18 @@ inline double checked_period(double slot_period)
     return slot_period;
 }
 
-//! A receiver's clock. A slot period of 0 means none.
+//! A receiver's clock, as its user sets it. A slot period of 0 means none.
 struct timing {
     double slot_period = 0;
-    double grace = 1; //!< slots by which a frame that is needed may be late
+    double grace = 1; //!< periods by which one hop may make a frame early or late
+
+    //! How long to wait for a frame that is needed, this many hops from the source. The
+    //! clock may have been set by the earliest frame, and this one may be the latest.
+    double long_wait(int hops) const
+    {
+        in_range("grace", grace, 0, 1000);
+        return source_hold + hops * 2 * grace + (hops - 1) * short_wait + drift_margin;
+    }
 };
 
 } // namespace gr::relaystream::codec

@@ -17,6 +17,51 @@ constexpr int guessed_flag = 0x02;
 constexpr int repaired_flag = 0x01;
 constexpr int max_varint_size = 3;
 
+// The extension is its flags, the fields of each flag in this order, and a check.
+constexpr int check_size = 2;
+constexpr int gap_flag = 0x01;
+constexpr int gap_size = 8;
+
+// No guess needs a `quiet` above the longest tail, so those values say the lag instead.
+constexpr int longest_guess = 2 * max_deadline;
+constexpr int longest_short_lag = max_quiet - 1 - longest_guess;
+constexpr int longest_lag = (1 << 24) - 1;
+
+int quiet_field(const header& head)
+{
+    if (head.lag > 0)
+        return longest_guess + std::min(head.lag, longest_short_lag);
+    return head.guessed && head.quiet > longest_guess ? max_quiet : head.quiet;
+}
+
+void read_quiet_field(int value, header& head)
+{
+    const bool late = head.guessed && value > longest_guess && value < max_quiet;
+    head.lag = late ? value - longest_guess : 0;
+    head.quiet = late ? max_quiet : value;
+}
+
+bool ends_with_check(const uint8_t* extension, size_t size)
+{
+    return get_little_endian<check_size>(extension + size - check_size) ==
+           (crc32c(~0u, extension, size - check_size) & 0xFFFF);
+}
+
+// Writes the extension so that it ends at `end`, and returns its size.
+size_t write_extension(const header& head, uint8_t* end)
+{
+    if (!head.gap)
+        return 0;
+    uint8_t* const at = end - check_size - gap_size - 1;
+    at[0] = gap_flag;
+    at[1] = head.gap->frames_left;
+    put_little_endian<4>(at + 2, uint32_t(head.gap->ends_in));
+    put_little_endian<3>(at + 6, std::min(head.lag, longest_lag));
+    put_little_endian<check_size>(end - check_size,
+                                  crc32c(~0u, at, end - at - check_size));
+    return end - at;
+}
+
 // The header is handled as two words, so that no field is stored and then loaded again
 // at another width, which stalls the processor.
 struct header_words {
@@ -106,10 +151,11 @@ const frame* frame_format::parse(bytes wire)
                       "a relaystream frame");
     const int flags = words.low & 0xFF;
     const uint16_t fingerprint = words.low >> 16;
-    if (flags >> version_shift != format_version)
+    const int version = flags >> version_shift;
+    if (version < 1 || version > newest_format_version)
         return refuse(fault::mismatched,
-                      text("frames have format version ", flags >> version_shift,
-                           ", and this node reads version ", format_version));
+                      text("frames have format version ", version,
+                           ", and this node reads up to version ", newest_format_version));
     if (hop_of(wire) != d_hop_index)
         return refuse(
             fault::mismatched,
@@ -125,7 +171,6 @@ const frame* frame_format::parse(bytes wire)
                            "; give every node the same parameters and scheme"));
 
     frame& parsed = d_parsed;
-    parsed.head.quiet = words.low >> 8 & 0xFF;
     parsed.head.stream = words.low >> 32 & max_stream;
     parsed.head.slot = (words.low >> 56 | (words.high & 0xFFFF) << 8) +
                        (flags & first_lap_flag ? 0 : slot_modulus);
@@ -133,6 +178,11 @@ const frame* frame_format::parse(bytes wire)
     parsed.head.repaired = flags & repaired_flag;
     parsed.body = { at + header_size, wire.size - header_size };
     parsed.sizes = d_sizes.data();
+    read_quiet_field(words.low >> 8 & 0xFF, parsed.head);
+    parsed.head.gap.reset();
+    if (version > 1 && !parse_extension(parsed))
+        return nullptr;
+    const size_t listed_size = parsed.body.size;
 
     size_t longest = uint32_t(parsed.body.size) / uint32_t(d_n);
     parsed.symbol_size = static_cast<int>(longest);
@@ -144,9 +194,31 @@ const frame* frame_format::parse(bytes wire)
         return refuse(fault::malformed,
                       "a frame does not hold a whole number of symbols");
     }
-    if (longest > size_t(d_max_symbol_size) || wire.size > max_frame_size())
+    if (longest > size_t(d_max_symbol_size) || listed_size > max_body_size())
         return refuse(fault::mismatched, mtu_mismatch(d_mtu));
     return &parsed;
+}
+
+bool frame_format::parse_extension(frame& parsed)
+{
+    const uint8_t* const at = parsed.body.data;
+    const int flags = parsed.body.size > 0 ? at[0] : 0;
+    const size_t size = 1 + (flags & gap_flag ? gap_size : 0) + check_size;
+    if (flags & ~gap_flag) {
+        refuse(fault::mismatched, "frames use an extension that this node does not know; "
+                                  "it needs a newer gr-relaystream");
+        return false;
+    }
+    if (size > parsed.body.size || !ends_with_check(at, size)) {
+        refuse(fault::malformed, "a frame's extension is damaged");
+        return false;
+    }
+    if (flags & gap_flag) {
+        parsed.head.gap = { at[1], int32_t(get_little_endian<4>(at + 2)) };
+        parsed.head.lag = get_little_endian<3>(at + 6);
+    }
+    parsed.body = { at + size, parsed.body.size - size };
+    return true;
 }
 
 bool frame_format::parse_sizes(frame& parsed)
@@ -167,13 +239,13 @@ bool frame_format::parse_sizes(frame& parsed)
     return total == parsed.body.size;
 }
 
-size_t frame_format::write_sizes(const symbol* symbols, uint8_t* body)
+size_t frame_format::write_sizes(const int* sizes, uint8_t* body)
 {
     uint8_t* end = d_list.data();
     for (int x = 0, run = 0; x < d_n; x += run) {
-        for (run = 1; x + run < d_n && symbols[x + run].size == symbols[x].size;)
+        for (run = 1; x + run < d_n && sizes[x + run] == sizes[x];)
             ++run;
-        end = put_varint(end, symbols[x].size << 1 | (run > 1));
+        end = put_varint(end, sizes[x] << 1 | (run > 1));
         if (run > 1)
             end = put_varint(end, run);
     }
@@ -187,14 +259,16 @@ bytes frame_format::write_header(const header& head,
                                  size_t body_size,
                                  size_t list_size) const
 {
-    uint8_t* at = body - list_size - header_size;
-    const size_t length = header_size + list_size + body_size;
+    const size_t extension_size = write_extension(head, body - list_size);
+    uint8_t* at = body - list_size - extension_size - header_size;
+    const size_t length = body + body_size - at;
     const uint64_t flags =
-        format_version << version_shift | (d_hop_index ? second_hop_flag : 0) |
+        (extension_size ? 2 : 1) << version_shift | (d_hop_index ? second_hop_flag : 0) |
         (list_size ? sizes_flag : 0) | (head.slot < slot_modulus ? first_lap_flag : 0) |
-        (head.guessed ? guessed_flag : 0) | (head.repaired ? repaired_flag : 0);
+        (head.guessed || head.lag > 0 ? guessed_flag : 0) |
+        (head.repaired ? repaired_flag : 0);
     const uint64_t slot = head.slot & (slot_modulus - 1);
-    header_words words{ flags | head.quiet << 8 | uint64_t{ d_fingerprint } << 16 |
+    header_words words{ flags | quiet_field(head) << 8 | uint64_t{ d_fingerprint } << 16 |
                             uint64_t{ head.stream } << 32 | slot << 56,
                         uint32_t(slot >> 8) };
     words.high |= uint32_t{ header_check(words, length) } << 16;

@@ -1,27 +1,36 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The frame, format version 1. Numbers are little-endian. See docs/frame-format.md.
+// The frame. Numbers are little-endian. docs/frame-format.md explains each field.
 //
-//    0       1       2       4            7            10      12
-//    +-------+-------+-------+------------+------------+-------+- - - - -+---------+
-//    | flags | quiet | plan  |   stream   |    slot    | check |  sizes  | symbols |
-//    +-------+-------+-------+------------+------------+-------+- - - - -+---------+
+//    0       1       2       4          7          10      12
+//    +-------+-------+-------+----------+----------+-------+- - - - - -+- - - -+---------+
+//    | flags | quiet | plan  |  stream  |   slot   | check | extension | sizes | symbols |
+//    +-------+-------+-------+----------+----------+-------+- - - - - -+- - - -+---------+
 //
-// flags, from the high bit: version (3), hop 2, has sizes, first lap, guessed, repaired.
+// Version 2 has the extension, and version 1 has not. A frame is sent as version 1 unless
+// it needs the extension.
 
-#include "base/memory.h"
-#include <gnuradio/relaystream/plan.h>
-
+#include "base/symbols.h"
+#include <optional>
 #include <vector>
 
 namespace gr::relaystream::codec {
 
-constexpr int format_version = 1;
+constexpr int newest_format_version = 2;
 constexpr int header_size = 12;
+constexpr int max_extension_size = 11;
 constexpr int max_quiet = 255;
 constexpr int64_t slot_modulus = 1 << 24;
 constexpr uint32_t max_stream = (1 << 24) - 1;
+
+//! A relay's word that it sends no frames for some slots, which are therefore not erased.
+struct gap_note {
+    static constexpr int just_joined = 255;
+
+    int frames_left; //!< after this one and before the gap, or just_joined
+    int32_t ends_in; //!< the first slot after the gap, less this frame's slot
+};
 
 struct header {
     uint32_t stream = 0;
@@ -31,6 +40,12 @@ struct header {
     int quiet = 0;         //!< idle slots in a row that end with this one
     bool guessed = false;  //!< the relay has not heard of those slots: they may be lost
     bool repaired = false; //!< the relay missed the newest message in this frame
+    //! The slots by which the relay sent this frame late. It travels in place of `quiet`.
+    int lag = 0;
+    std::optional<gap_note> gap;
+
+    //! Whether the slot that lies `quiet` before this one is known to be in use.
+    bool names_last_message() const { return !guessed || quiet < max_quiet; }
 };
 
 //! A parsed frame. It points into the bytes that it came from, and into its format.
@@ -66,13 +81,10 @@ public:
 
     int n() const { return d_n; }
     int max_symbol_size() const { return d_max_symbol_size; }
-    size_t max_frame_size() const
-    {
-        return header_size + size_t(d_n) * d_max_symbol_size;
-    }
+    size_t max_body_size() const { return size_t(d_n) * d_max_symbol_size; }
 
-    //! Room that the header and the longest list of sizes need before the symbols.
-    size_t headroom() const { return header_size + d_list.size(); }
+    //! Room that the longest header and list of sizes need before the symbols.
+    size_t headroom() const { return header_size + max_extension_size + d_list.size(); }
 
     //! The frame holds until the next call. If it is null, see last_refusal().
     const frame* parse(bytes wire);
@@ -80,7 +92,7 @@ public:
 
     //! Writes the list of these n symbols' sizes so that it ends at `body`, and returns
     //! its length.
-    size_t write_sizes(const symbol* symbols, uint8_t* body);
+    size_t write_sizes(const int* sizes, uint8_t* body);
 
     //! Writes the header before a body and its list of sizes, and returns the frame.
     bytes write_header(const header& head,
@@ -89,6 +101,7 @@ public:
                        size_t list_size) const;
 
 private:
+    bool parse_extension(frame& parsed);
     bool parse_sizes(frame& parsed);
     std::nullptr_t refuse(fault kind, std::string reason);
 

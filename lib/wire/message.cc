@@ -34,30 +34,29 @@ message_reader::message_reader(int k, int mtu)
 {
 }
 
-message_reader::verdict message_reader::read_symbols(const message_id& id,
-                                                     const symbol* symbols)
+message_reader::verdict message_reader::read(const message_id& id,
+                                             const symbol_list& symbols)
 {
-    // Symbols of one byte split the length. Then it is below k, so its high byte is the
-    // zero that pads symbol 0.
-    copy_padded(workspace(), symbols[0], length_size);
-    const int size = symbol_size(stated_size(), d_k);
+    // The message's length tells the true size of its symbols. If they have one byte
+    // each, the length is below k, and its second byte is zero.
+    const symbol first = symbols[0];
+    const int length = first.size >= length_size ? get_little_endian<length_size>(first.data)
+                       : first.size == 1         ? first.data[0]
+                                                 : 0;
+    const int size = symbol_size(std::max(length - 1, 0), d_k);
     if (size > symbol_size(d_mtu, d_k))
         return verdict::damaged;
-    for (int j = 0; j < d_k; ++j)
-        copy_padded(workspace() + j * size, symbols[j], size);
-    return is_cut_at(size) ? read_workspace(id, size) : verdict::damaged;
-}
-
-message_reader::verdict message_reader::read_workspace(const message_id& id, int size)
-{
-    const uint8_t* message = workspace();
+    uint8_t* const message = d_message.data();
+    symbols.join(message, size);
+    if (this->length() != length)
+        return verdict::damaged;
     const size_t covered = size_t(size) * d_k - crc_size;
     if (get_little_endian<crc_size>(message + covered) !=
         message_crc(id, message, covered))
         return verdict::damaged;
     if (stated_size() > d_mtu)
         return verdict::beyond_mtu;
-    return length() == 0 ? verdict::idle : verdict::message;
+    return length == 0 ? verdict::idle : verdict::message;
 }
 
 } // namespace gr::relaystream::codec

@@ -9,7 +9,7 @@
 //
 // The length is the payload's size plus one, or 0 in an idle slot.
 
-#include "base/memory.h"
+#include "base/symbols.h"
 #include <optional>
 
 namespace gr::relaystream::codec {
@@ -40,21 +40,8 @@ public:
 
     message_reader(int k, int mtu);
 
-    //! Room for the k symbols, end to end.
-    uint8_t* workspace() { return d_message.data(); }
-
-    //! Whether the length in the workspace belongs with symbols of this size. If not, the
-    //! symbols were padded, or the message is damaged.
-    bool is_cut_at(int size) const
-    {
-        const int used = length_size + stated_size() + crc_size;
-        return used > (size - 1) * d_k && used <= size * d_k;
-    }
-
-    verdict read_workspace(const message_id& id, int size);
-
-    //! The other way in: k symbols, each of which may be padded or cut short.
-    verdict read_symbols(const message_id& id, const symbol* symbols);
+    //! Takes the k symbols. Each may have been padded with zeros, or have lost some.
+    verdict read(const message_id& id, const symbol_list& symbols);
 
     //! Of the message just read.
     bytes payload() const

@@ -60,8 +60,9 @@ class relay_recoder(_ReceivingBlock):
         plan: the code, from design() or Plan.load(). All three nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: the source's, in seconds. With 0, only frames and markers move time on.
-        grace: with a slot period, the slots by which a frame that is needed may be late.
-        record: a file that gets hop 1's losses as a trace, or "" for none.
+        grace: with a slot period, the periods by which one hop may make a frame early or late.
+        record: a file that gets hop 1's losses as a trace, or "" for none. An earlier
+            recording in it is kept.
     """
 
 class destination_decoder(_ReceivingBlock):
@@ -74,8 +75,9 @@ class destination_decoder(_ReceivingBlock):
         plan: the code, from design() or Plan.load(). All three nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: the source's, in seconds. With 0, only frames and markers move time on.
-        grace: with a slot period, the slots by which a frame that is needed may be late.
-        record: a file that gets hop 2's losses as a trace, or "" for none.
+        grace: with a slot period, the periods by which one hop may make a frame early or late.
+        record: a file that gets hop 2's losses as a trace, or "" for none. An earlier
+            recording in it is kept.
     """
 
 class erasure_channel(_Block):
@@ -125,7 +127,7 @@ class Delivery:
     Attributes:
         slot: the slot in which the source sent the message, from 0.
         payload: its bytes, or None if it is lost.
-        delay: the slots from sending to this report.
+        delay: the slots from sending to delivery. For a loss it stops at the deadline T.
         recovered: whether a frame that carried it was erased, on either hop.
         count: 1, or the length of a very long run of losses.
         stream: a number that changes when the source restarts.
@@ -177,7 +179,7 @@ class PacedSource(_Timed[bytes]):
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: seconds between frames. With 0, each payload goes out at once.
         flush_after: without a slot period, the seconds of silence before it sends the idle frames
-            that carry the last payload through. With 0 it never sends them.
+            that carry the last payload through. With 0, only finish() sends them.
         queue_limit: with a slot period, how many payloads may wait for a slot.
     """
 
@@ -190,13 +192,15 @@ class PacedSource(_Timed[bytes]):
         queue_limit: int = 1024,
     ) -> None: ...
     def push(self, payload: _Bytes, now: float) -> list[bytes]: ...
+    def finish(self) -> list[bytes]: ...
 
 class _Receiver(_Timed[_Output]):
     def __init__(
-        self, plan: Plan, mtu: int = 1500, slot_period: float = 0.0, grace: float = 1.0
+        self, plan: Plan, mtu: int = 1500, slot_period: float = 0.0, grace: float = 1.0, record: bool = False
     ) -> None: ...
     def push(self, frame: _Bytes | None, now: float = 0.0) -> list[_Output]: ...
     def finish(self) -> list[_Output]: ...
+    def take_trace(self) -> bytes: ...
     @property
     def last_refusal(self) -> str | None: ...
 
@@ -207,7 +211,8 @@ class Relay(_Receiver[bytes]):
         plan: the code, from design() or Plan.load(). All three nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: the source's, in seconds. With 0, only push() moves time on.
-        grace: with a slot period, the slots by which a frame that is needed may be late.
+        grace: with a slot period, the periods by which one hop may make a frame early or late.
+        record: keep the hop's losses for take_trace().
     """
 
 class Destination(_Receiver[Delivery]):
@@ -217,7 +222,8 @@ class Destination(_Receiver[Delivery]):
         plan: the code, from design() or Plan.load(). All three nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: the source's, in seconds. With 0, only push() moves time on.
-        grace: with a slot period, the slots by which a frame that is needed may be late.
+        grace: with a slot period, the periods by which one hop may make a frame early or late.
+        record: keep the hop's losses for take_trace().
     """
 
 class ErasureModel:

@@ -26,7 +26,7 @@ public:
           d_relay(code, d_mtu, d_clock, [this](codec::bytes wire) { relayed(wire); }),
           d_destination(code, d_mtu, d_clock, [this](const auto& one) { delivered(one); })
     {
-        d_relay.on_link = d_destination.on_link = [](const codec::link_report& slots) {
+        d_relay.log().on_link = d_destination.log().on_link = [](const codec::link_report& slots) {
             CHECK(slots.count > 0);
         };
         restart(1,

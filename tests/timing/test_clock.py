@@ -7,32 +7,11 @@ import random
 import pytest
 from gnuradio import relaystream as rs
 from rig import PAPER, dcsw_slots, delivered, forge, payloads, slot_of, source_frames
+from timed_rig import drive, link
 
 PLAN = rs.design(*PAPER)
 T = PLAN.T
 TAIL = T + 2 + 3
-
-
-def drive(node, arrivals):
-    """Give a node its (time, input) pairs and its ticks, and yield (time, output) pairs."""
-    for time, item in arrivals:
-        while (due := node.next_tick) is not None and due < time:
-            for output in node.tick(due):
-                yield due, output
-        for output in node.push(item, time):
-            yield time, output
-    while (due := node.next_tick) is not None:
-        for output in node.tick(due):
-            yield due, output
-
-
-def link(departures, erased=(), jitter=(0, 0), seed=0):
-    """Drops frames in silence and delays the others, keeping their order."""
-    erased, rng, last = set(erased), random.Random(seed), -math.inf
-    for count, (time, frame) in enumerate(departures):
-        if count not in erased:
-            last = max(last, time + rng.uniform(*jitter))
-            yield last, frame
 
 
 def relay(period=1.0):

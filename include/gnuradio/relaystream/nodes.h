@@ -43,7 +43,7 @@ public:
      * \param code the plan, the same at all three nodes
      * \param mtu the largest payload, in bytes
      * \param slot_period the source's; with 0, only frames and markers move time on
-     * \param grace slots by which a frame that is needed may be late
+     * \param grace periods by which one hop may make a frame early or late
      * \param record a file for this hop's losses, as a trace; none if empty
      */
     static sptr make(const plan& code,

@@ -44,6 +44,9 @@ struct RELAYSTREAM_API plan {
 
     int k() const { return static_cast<int>(delay_profile.size()); }
 
+    //! The t_j: the relay sends symbol j of message i in slot i + t_j.
+    std::vector<int> relay_delays() const;
+
     //! Idle slots after the last message: T to deliver it, and a burst on each hop for
     //! nodes that learn of a loss only from the next frame.
     int tail() const { return T + hops[0].b + hops[1].b; }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "nodes/destination.h"
-#include "nodes/pacer.h"
+#include "nodes/paced_source.h"
 #include "nodes/relay.h"
 
 using namespace gr::relaystream;
@@ -66,6 +66,7 @@ struct collecting {
 
     py::list output;
     std::optional<std::string> last_refusal;
+    std::string trace;
     Node node;
 };
 
@@ -99,7 +100,7 @@ void bind_receiver(py::module_& module, const char* name)
 {
     using self = collecting<Node>;
     const auto make = [name](const plan& code, int mtu, double slot_period,
-                             double grace) {
+                             double grace, bool record) {
         auto one = std::make_unique<self>(code, mtu, codec::timing{ slot_period, grace });
         one->node.on_refusal = [name,
                                 &last = one->last_refusal](const codec::refusal& why) {
@@ -109,6 +110,10 @@ void bind_receiver(py::module_& module, const char* name)
                     .attr("warning")("%s: %s", name, why.reason);
             last = why.reason;
         };
+        if (record)
+            one->node.log().on_link = [&trace = one->trace](const codec::link_report& slots) {
+                trace.append(slots.count, slots.erased);
+            };
         return one;
     };
     const auto push = [](self& one, std::optional<buffer_argument> frame, double now) {
@@ -120,7 +125,7 @@ void bind_receiver(py::module_& module, const char* name)
     };
     bind_timed<Node>(module, name)
         .def(py::init(make), "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0,
-             "grace"_a = 1.0)
+             "grace"_a = 1.0, "record"_a = false)
         .def("push", push, "frame"_a, "now"_a = 0.0,
              "Take a `frame` that came at the time `now`, in seconds, or None for an "
              "erased slot.\nReturn what falls due. A bad frame is counted and ignored.")
@@ -131,6 +136,10 @@ void bind_receiver(py::module_& module, const char* name)
                 return one.take();
             },
             "No more frames will come: settle what is in flight.")
+        .def(
+            "take_trace", [](self& one) { return py::bytes(std::exchange(one.trace, "")); },
+            "With `record`: a byte for each slot of the hop since the last call, 1 if it "
+            "was\nerased. The latest T slots come only with finish().")
         .def_readonly("last_refusal", &self::last_refusal,
                       "Why a frame was last refused, or None.");
 }
@@ -161,15 +170,15 @@ void bind_sources(py::module_& module)
                                "The number that marks this source's frames.")
         .def("counters", &codec::source::counters, "The node's counters.");
 
-    using paced = collecting<codec::pacer>;
+    using paced = collecting<codec::paced_source>;
     const auto make_paced = [](const plan& code, int mtu, double slot_period,
                                double flush_after, int queue_limit) {
         return std::make_unique<paced>(
-            codec::source(code, mtu), code,
-            codec::pacer::settings{ slot_period, flush_after, queue_limit });
+            code, mtu,
+            codec::paced_source::settings{ slot_period, flush_after, queue_limit });
     };
-    const codec::pacer::settings usual;
-    bind_timed<codec::pacer>(module, "PacedSource")
+    const codec::paced_source::settings usual;
+    bind_timed<codec::paced_source>(module, "PacedSource")
         .def(py::init(make_paced), "plan"_a, "mtu"_a = default_mtu,
              "slot_period"_a = usual.slot_period, "flush_after"_a = usual.flush_after,
              "queue_limit"_a = usual.queue_limit)
@@ -181,7 +190,15 @@ void bind_sources(py::module_& module)
             },
             "payload"_a, "now"_a,
             "Queue a `payload` at the time `now`, in seconds, and return the frames that "
-            "are due.");
+            "are due.")
+        .def(
+            "finish",
+            [](paced& one) {
+                one.node.finish();
+                return one.take();
+            },
+            "No more payloads will come. Without a slot period, return the idle frames "
+            "that\ncarry the last one through. With one, tick() goes on sending them.");
 }
 
 py::list symbols(const plan& code, buffer_argument wire)

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "source.h"
-#include "timing/timing.h"
+#include "timing/pacer.h"
 
 namespace gr::relaystream::codec {
 
-//! Decides when a source sends. With a slot period, it sends one frame a period from a
-//! bounded queue. Without one, it sends at once and flushes after a silence.
-class pacer
+//! A source that decides for itself when to send. With a slot period, it sends one frame
+//! a period from a bounded queue. Without one, it sends each payload at once, and flushes
+//! after a silence.
+class paced_source
 {
 public:
     struct settings {
@@ -17,7 +18,7 @@ public:
         int queue_limit = 1024;
     };
 
-    pacer(source node, const plan& code, const settings& setup, frame_sink send);
+    paced_source(const plan& code, int mtu, const settings& setup, frame_sink send);
 
     //! False if the queue is full. Throws for a payload beyond the MTU.
     bool offer(bytes payload, double now);
@@ -26,23 +27,24 @@ public:
     void tick(double now);
     double next_tick() const;
 
-    //! No more payloads will come. Only a paced source still needs ticks after this.
+    //! No more payloads will come. With a slot period, it still needs ticks after this.
     void finish();
 
     counter_map counters() const;
 
 private:
-    void send_slot(double now);
+    bool paced() const { return d_settings.slot_period > 0; }
     bool silent() const { return d_queued == 0 && d_source.at_rest(); }
+    void send_slot(double now);
 
     source d_source;
     settings d_settings;
-    double d_max_lateness;
+    pacer d_pacer;
     frame_sink d_send;
     std::vector<std::vector<uint8_t>> d_queue; // a ring whose entries keep their memory
     size_t d_front = 0;
     size_t d_queued = 0;
-    double d_due = -never;
+    double d_flush_time = never;
     int64_t d_dropped = 0;
 };
 

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "wire/frame.h"
+
+namespace gr::relaystream::codec {
+
+//! Copies of a few frames of one stream, in the order of their slots. When it is full,
+//! the earliest makes room. It allocates only when it is made.
+class held_frames
+{
+public:
+    held_frames(size_t capacity, int n, size_t max_body_size)
+        : d_n(n),
+          d_max_body_size(max_body_size),
+          d_bodies(capacity, max_body_size),
+          d_sizes(capacity * n),
+          d_frames(capacity)
+    {
+        for (size_t i = 0; i < capacity; ++i)
+            d_frames[i].room = i;
+    }
+
+    size_t size() const { return d_count; }
+    const frame& operator[](size_t i) const { return d_frames[i].copy; }
+    const frame& back() const { return (*this)[d_count - 1]; }
+
+    void clear() { d_count = 0; }
+
+    //! Keeps a copy under this slot number. Returns false if it has that slot already.
+    bool insert(int64_t slot, const frame& original)
+    {
+        const auto begin = d_frames.begin();
+        const auto later = [slot](const entry& one) { return one.copy.head.slot >= slot; };
+        const auto same = std::find_if(begin, begin + d_count, later);
+        if (same != begin + d_count && same->copy.head.slot == slot)
+            return false;
+        if (d_count == d_frames.size()) {
+            std::rotate(begin, begin + 1, d_frames.end());
+            --d_count;
+        }
+        const auto place = std::find_if(begin, begin + d_count, later);
+        std::rotate(place, begin + d_count, begin + d_count + 1);
+        ++d_count;
+
+        uint8_t* const body = d_bodies.data() + place->room * d_max_body_size;
+        int* const sizes = &d_sizes[place->room * d_n];
+        std::copy_n(original.body.data, original.body.size, body);
+        if (original.symbol_size < 0)
+            std::copy_n(original.sizes, d_n, sizes);
+        place->copy = { original.head, { body, original.body.size }, original.symbol_size, sizes };
+        place->copy.head.slot = slot;
+        return true;
+    }
+
+private:
+    struct entry {
+        frame copy{};
+        size_t room = 0; // its part of d_bodies and d_sizes
+    };
+
+    int d_n;
+    size_t d_max_body_size;
+    buffer d_bodies;
+    std::vector<int> d_sizes;
+    std::vector<entry> d_frames;
+    size_t d_count = 0;
+};
+
+} // namespace gr::relaystream::codec

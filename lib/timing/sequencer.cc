@@ -1,0 +1,302 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sequencer.h"
+#include <iomanip>
+
+namespace gr::relaystream::codec {
+namespace {
+
+// If the first frame heard is no later than this, the node answers for the stream from
+// slot 0. Otherwise it has joined in mid-stream.
+constexpr int64_t latest_start = 256;
+
+// The periods that a clock waits for a needed frame while it is not confirmed.
+constexpr double unconfirmed_wait = 1000;
+
+// Frames that wait behind an open slot take at most this many bytes, whatever the grace.
+constexpr size_t most_waiting_bytes = 64 << 20;
+
+int reach_of(const sequencer::settings& setup, double long_wait)
+{
+    if (checked_period(setup.clock.slot_period) == 0)
+        return 0;
+    const int wanted = int(std::ceil(long_wait)) + setup.catch_up;
+    const size_t affordable = most_waiting_bytes / (setup.max_body_size + 64 * setup.n);
+    return std::min<size_t>(wanted, std::max<size_t>(affordable, 2 * setup.T));
+}
+
+} // namespace
+
+sequencer::sequencer(const settings& setup, slot_handler& node)
+    : d_setup(setup),
+      d_long_wait(setup.clock.long_wait(setup.hops)),
+      d_reach(reach_of(setup, d_long_wait)),
+      d_memory(setup.T + (clocked() ? std::max({ setup.span, setup.tail, d_reach }) : 0)),
+      d_node(node),
+      d_lock({ setup.T, setup.T + d_reach,
+               (setup.T + std::min<double>(d_long_wait, setup.T)) * setup.clock.slot_period,
+               setup.n, setup.max_body_size }),
+      d_log(setup.T + 1, d_reach + 1, depth()),
+      d_clock(setup.clock.slot_period),
+      d_period_check(setup.clock.slot_period, d_long_wait + setup.catch_up,
+                     std::clamp(setup.tail / 2, 4, 8))
+{
+}
+
+// Frames and markers
+
+void sequencer::push(const frame& parsed, double now)
+{
+    d_now = now;
+    const stream_lock::verdict verdict = d_lock.judge(parsed, position(), now);
+    if (verdict == stream_lock::verdict::ours) {
+        const int64_t slot = position() + stream_lock::distance(parsed.head.slot, position());
+        note_arrival(slot, parsed.head);
+        take(slot, parsed);
+        return warn_of_rival();
+    }
+    ++d_count.stale; // take_held() corrects this
+    if (verdict == stream_lock::verdict::held || verdict == stream_lock::verdict::ignored)
+        return;
+
+    // If this frame is itself far beyond the one that it bears out, it is judged anew.
+    const held_frames& held = d_lock.held();
+    const bool far = !d_lock.challenged() && held.size() == 2 &&
+                     held[1].head.slot - held[0].head.slot > d_setup.T + d_reach;
+    if (verdict == stream_lock::verdict::new_stream)
+        change_stream();
+    take_held(held.size() - far);
+    if (far) {
+        --d_count.stale;
+        push(parsed, now);
+    }
+}
+
+void sequencer::take_held(size_t count)
+{
+    const held_frames& held = d_lock.held();
+    d_lock.release(); // the copies last until the next frame is judged
+    d_count.stale -= count;
+    note_arrival(held[count - 1].head.slot, held[count - 1].head);
+    for (size_t i = 0; i < count; ++i)
+        take(held[i].head.slot, held[i]);
+    warn_of_rival();
+}
+
+// What the time of a frame's arrival tells.
+void sequencer::note_arrival(int64_t slot, const header& head)
+{
+    if (slot < std::max(d_first, d_closed - d_memory) || d_log.received(slot))
+        return;
+    d_sent_in = slot + head.lag;
+    // A relay's clock goes on sending for a while after the source has died.
+    const bool source_lives =
+        slot > newest() &&
+        (!head.guessed || (head.names_last_message() && slot - head.quiet > d_last_message));
+    if (source_lives)
+        d_lock.note_life(d_now);
+    if (!clocked())
+        return;
+
+    const int64_t due_slot = slot + std::min(head.lag, d_setup.T);
+    if (due_slot > d_clock_limit) { // the source may have paused, for any time at all
+        d_clock.restart(d_phase_start = due_slot, d_now);
+        d_period_check.restart(due_slot, d_now);
+    } else if (due_slot >= d_phase_start) {
+        d_clock.observe(due_slot, d_now, source_lives);
+        const auto measured =
+            source_lives ? d_period_check.observe(due_slot, d_now) : std::nullopt;
+        if (measured && on_warning)
+            on_warning(text("frames come about every ", std::setprecision(2), *measured,
+                            " s, but this node's slot_period is ", std::setprecision(6),
+                            d_setup.clock.slot_period,
+                            " s; give every node the source's slot_period"));
+    }
+}
+
+void sequencer::note_gap(int64_t slot, const gap_note& note)
+{
+    // What an earlier relay sent after the newest frame is unknown.
+    const bool restarted = note.frames_left == gap_note::just_joined || slot < newest() - d_reach;
+    const int64_t begin = restarted ? newest() + 1 : slot + note.frames_left + 1;
+    d_log.excuse({ begin, slot + note.ends_in },
+                 restarted ? outcome::unknown : outcome::never_sent);
+}
+
+void sequencer::take(int64_t slot, const frame& parsed)
+{
+    if (parsed.head.gap)
+        note_gap(slot, *parsed.head.gap);
+    if (slot < std::max(d_first, d_closed - d_memory)) {
+        ++d_count.stale;
+        return;
+    }
+    if (d_log.received(slot)) {
+        ++d_count.duplicate;
+        return;
+    }
+    ++d_count.frames;
+    d_count.late += slot <= d_closed;
+    d_last_input = slot;
+    if (parsed.head.names_last_message())
+        d_last_message = std::max(d_last_message, slot - parsed.head.quiet);
+    d_clock_limit = d_last_message + d_setup.tail;
+
+    // Without a clock the slots before this one close first, so that the same messages
+    // are lost whether a gap or a marker reveals an erasure.
+    close_through(slot - 1 - d_reach);
+    d_log.note_frame(slot);
+    d_node.take_frame(slot, parsed);
+    close_heard();
+}
+
+void sequencer::push_marker()
+{
+    if (!d_lock.locked()) {
+        ++d_early_markers;
+    } else if (!d_lock.challenged()) { // or it may belong to the other stream
+        d_log.note_marker(++d_last_input);
+        close_through(d_last_input - 1 - d_reach);
+        close_heard();
+    }
+}
+
+// Streams
+
+void sequencer::expect(uint32_t stream) { begin_stream(stream, 0); }
+
+void sequencer::change_stream()
+{
+    const header& first = d_lock.held()[0].head;
+    if (d_lock.locked()) {
+        d_log.withdraw_markers(first.slot <= latest_start ? first.slot : 0);
+        close_stream();
+    }
+    begin_stream(first.stream, first.slot);
+}
+
+void sequencer::begin_stream(uint32_t stream, int64_t first_heard)
+{
+    const bool was_listening = d_lock.locked();
+    const auto resumed = d_lock.follow(stream, { d_closed + 1, d_node.first_unsettled() }, d_now);
+    stream_lock::bookmark first{ first_heard, no_slot };
+    if (resumed && resumed->slot <= first_heard)
+        first = *resumed;
+    else if (first_heard <= latest_start + d_early_markers)
+        first.slot = 0;
+
+    d_first = first.slot;
+    d_closed = d_last_input = d_first - 1;
+    d_last_message = d_sent_in = d_clock_limit = no_slot;
+    d_log.begin_stream(stream, d_first);
+    // A node that starts after its source cannot know what the link did before that.
+    if (resumed || (!was_listening && first_heard > d_setup.T))
+        d_log.excuse({ d_first, first_heard - d_early_markers }, outcome::unknown);
+    d_early_markers = 0;
+    ++d_count.streams;
+    d_node.begin_stream(first);
+}
+
+void sequencer::close_stream()
+{
+    d_log.flush();
+    close_through(std::max(d_log.heard(), d_last_message + d_setup.T));
+    d_clock_limit = std::min(d_clock_limit, d_closed);
+}
+
+void sequencer::finish()
+{
+    if (d_lock.has_successor()) {
+        change_stream();
+        take_held(d_lock.held().size());
+    }
+    if (d_lock.locked())
+        close_stream();
+}
+
+void sequencer::warn_of_rival()
+{
+    if (const auto rival = d_lock.take_rival(); rival && on_warning)
+        on_warning(text("two sources send to this node: it follows stream ", stream(),
+                        " and ignores stream ", *rival, "; stop one of them"));
+}
+
+// Closing slots
+
+// When the next slot is to close, by the clock.
+double sequencer::deadline()
+{
+    const int64_t slot = d_closed + 1;
+    const bool heard = slot <= d_log.heard();
+    if (!heard && slot > d_clock_limit)
+        return never;
+    const double soon = heard ? -never : d_clock.due(slot, short_wait);
+    if (!d_node.would_lose(slot))
+        return soon;
+
+    int64_t missing = slot; // the latest frame that could still help
+    while (!d_log.awaited(missing))
+        if (--missing < std::max(d_first, slot - d_memory))
+            return soon;
+    const double wait = heard || d_clock.confirmed() ? d_long_wait
+                                                     : std::max(d_long_wait, unconfirmed_wait);
+    return d_clock.due(std::min(slot, missing + d_setup.catch_up), wait);
+}
+
+// The clock alone closes slots only in tick(): after a stall, their frames may be waiting
+// in a queue behind the one that has just been read.
+inline void sequencer::close_heard()
+{
+    while (d_closed < d_log.heard() && (!clocked() || d_now >= deadline()))
+        d_node.close_slot(++d_closed);
+}
+
+double sequencer::next_tick()
+{
+    return clocked() ? std::min(deadline(), d_lock.succession_time()) : never;
+}
+
+void sequencer::tick(double now)
+{
+    d_now = now;
+    for (double due = next_tick(); due != never && now >= due; due = next_tick()) {
+        if (due == d_lock.succession_time()) {
+            change_stream();
+            take_held(d_lock.held().size());
+        } else {
+            d_node.close_slot(++d_closed);
+        }
+    }
+}
+
+inline void sequencer::close_through(int64_t slot)
+{
+    if (slot <= d_closed)
+        return;
+    // T slots into a gap, all that was in flight has been settled. The rest of a long gap
+    // is skipped, so that the work for one frame is bounded.
+    const int64_t gap_after = std::max(d_closed, newest());
+    if (slot - gap_after > 2 * d_setup.T)
+        d_coming_gap = { gap_after + d_setup.T + 1, slot + 1 };
+    const int64_t last = d_coming_gap ? d_coming_gap->begin - 1 : slot;
+    while (d_closed < last)
+        d_node.close_slot(++d_closed);
+    if (const auto gap = std::exchange(d_coming_gap, std::nullopt)) {
+        d_closed = slot;
+        d_node.skip_slots(*gap);
+    }
+}
+
+int64_t sequencer::present() const
+{
+    const bool running = clocked() && d_clock.confirmed();
+    return std::max({ d_closed, source_slot(), running ? d_clock.slot_at(d_now) : no_slot });
+}
+
+counter_map sequencer::counters() const
+{
+    return { { "frames", d_count.frames },       { "erased", d_log.erased_count() },
+             { "late", d_count.late },           { "duplicate", d_count.duplicate },
+             { "stale", d_count.stale },         { "streams", d_count.streams } };
+}
+
+} // namespace gr::relaystream::codec

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base/ring.h"
+#include <algorithm>
+#include <array>
+#include <functional>
+
+namespace gr::relaystream::codec {
+
+//! What became of a slot on one hop.
+enum class outcome {
+    received,
+    erased,     //!< a later frame or a marker shows that its frame was sent
+    never_sent, //!< the relay has said that it left this slot out
+    unknown     //!< the receiver was not listening, or has heard nothing since
+};
+
+//! `count` slots in a row that were received, or erased.
+struct link_report {
+    uint32_t stream;
+    int64_t slot;
+    int64_t count;
+    bool erased;
+};
+
+//! Gives each slot of a hop its one outcome. The recorded trace, the port "link" and the
+//! count of erasures all come from here, and leave out what was never sent or is unknown.
+class slot_log
+{
+public:
+    //! A slot is reported once `delay` later ones have been heard of. A missing one waits
+    //! for `patience` slots if that is more. It remembers `depth` slots.
+    slot_log(int delay, int patience, int depth);
+
+    void begin_stream(uint32_t stream, int64_t first);
+
+    //! The last slot that is known to have been sent, from a frame or a marker.
+    int64_t heard() const { return d_heard; }
+    //! The last slot whose frame has come.
+    int64_t newest() const { return d_newest; }
+
+    bool received(int64_t slot) const { return d_received.contains(slot); }
+    //! Whether the slot's frame may yet come: it has not, and no marker stood for it.
+    bool awaited(int64_t slot) const { return !received(slot) && !d_marked.contains(slot); }
+
+    void note_frame(int64_t slot)
+    {
+        hear(slot);
+        d_received.insert(slot);
+        d_newest = std::max(d_newest, slot);
+    }
+    void note_marker(int64_t slot)
+    {
+        hear(slot);
+        d_marked.insert(slot);
+    }
+
+    //! Those of these slots that are missing were never sent, or are unknown.
+    void excuse(slot_range slots, outcome reason);
+
+    //! Takes back up to `count` markers that came after the last frame, since they stood
+    //! for the first frames of the next stream.
+    void withdraw_markers(int64_t count);
+
+    //! Reports all that has been heard of, without waiting for late frames.
+    void flush() { report(0, 0); }
+
+    int64_t erased_count() const;
+
+    std::function<void(const link_report&)> on_link;
+
+private:
+    struct excused {
+        slot_range slots;
+        outcome reason = outcome::unknown;
+    };
+
+    void hear(int64_t slot)
+    {
+        if (slot <= d_heard)
+            return;
+        d_heard = slot;
+        report(d_delay, d_patience);
+    }
+    outcome outcome_of(int64_t slot) const;
+    int64_t end_of_run(int64_t slot, int64_t limit) const;
+    void report(int delay, int patience);
+
+    int d_delay;
+    int d_patience;
+    slot_set d_received;
+    slot_set d_marked;
+    std::array<excused, 4> d_excused; // the latest first
+    uint32_t d_stream = 0;
+    int64_t d_heard = -1;
+    int64_t d_newest = -1;
+    int64_t d_unreported = 0;
+    int64_t d_erased = 0; // among the reported slots
+};
+
+} // namespace gr::relaystream::codec

@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The promises on time and on accounts, and true traces, in cases that are drawn at random.
+
+For a long run: CASES=10000 ./run pytest -n auto tests/timing/test_promises.py
+"""
+
+import os
+import random
+
+import pytest
+from gnuradio import relaystream as rs
+from rig import slots_of
+from timed_rig import draw_jitter, draw_traffic, drive, link, reordering_link
+
+CASES = int(os.environ.get("CASES", 400))
+PARTS = 4
+parts = pytest.mark.parametrize("part", range(PARTS))
+
+
+def cases(part):
+    for seed in range(part, CASES, PARTS):
+        print("seed", seed)
+        yield random.Random(seed)
+
+
+def draw_plan(rng):
+    b1, b2 = (rng.choice([1, 1, 2, 3, rng.randint(1, 8)]) for _ in range(2))
+    T = b1 + b2 + rng.choice([0, 0, 1, 2, rng.randint(0, 12)])
+    scheme = rng.choice(["layered", "layered", "message-wise"])
+    return rs.design(rng.randint(1, b1), b1, rng.randint(1, b2), b2, T, scheme)
+
+
+def tail_of(plan):
+    return plan.T + plan.hops[0].b + plan.hops[1].b
+
+
+def draw_departures(rng, plan, count=80):
+    """The source's frames, and the payload of each slot that has one."""
+    offered = draw_traffic(rng, tail_of(plan), count)
+    departures = list(drive(rs.codec.PacedSource(plan, slot_period=1.0), offered))
+    used = [slot for slot, (_, frame) in enumerate(departures) if frame[1] == 0]
+    return departures, dict(zip(used, (payload for _, payload in offered), strict=True))
+
+
+def draw_admissible(rng, hop, count):
+    model = rs.channels.Dcsw(
+        hop.a, hop.b, hop.window, rng.random(), rng.randrange(2**32), rng.random() < 0.5
+    )
+    return slots_of(model, count)
+
+
+def draw_wild(rng, plan, count):
+    """Scattered loss and outages. The first and the last frames get through."""
+    loss = rng.choice([0, 0.05, 0.2])
+    erased = {slot for slot in range(count) if rng.random() < loss}
+    for _ in range(rng.randint(0, 2)):
+        start = rng.randrange(count)
+        erased.update(range(start, start + rng.choice([plan.T, 3 * plan.T, 60])))
+    return {slot for slot in erased if 0 < slot < count - 2}
+
+
+@parts
+def test_inside_the_model_and_the_grace_every_message_arrives_within_the_bound(part):
+    for rng in cases(part):
+        plan = draw_plan(rng)
+        departures, sent = draw_departures(rng, plan)
+        grace = rng.choice([None, 0, 0.25, 0.75, 1.5, 5, rng.uniform(0, 12)])
+        options = {} if grace is None else {"grace": grace}
+        jitters = [1 / 3 if grace is None else grace * rng.choice([1, 1, 0.5, 0]) for _ in "12"]
+
+        events = departures
+        for node, hop, jitter in zip(
+            (rs.codec.Relay, rs.codec.Destination), plan.hops, jitters, strict=True
+        ):
+            erased = draw_admissible(rng, hop, len(events))
+            period = 1 + rng.uniform(-200e-6, 200e-6)
+            receiver = node(plan, slot_period=period, **options)
+            events = list(drive(receiver, reordering_link(events, erased, draw_jitter(rng, jitter))))
+            assert receiver.last_refusal is None
+
+        assert [(one.slot, one.payload) for _, one in events] == list(sent.items())
+        for time, one in events:
+            assert time - departures[one.slot][0] <= plan.T + sum(jitters) + 0.5
+
+
+@parts
+def test_beyond_the_model_each_message_is_delivered_or_reported_exactly_once(part):
+    for rng in cases(part):
+        plan = draw_plan(rng)
+        departures, sent = draw_departures(rng, plan)
+        period = rng.choice([0, 1])
+        events = departures
+        for node in rs.codec.Relay, rs.codec.Destination:
+            erased = draw_wild(rng, plan, len(events))
+            jitter = draw_jitter(rng, rng.choice([0, 0.3, 2, 6]))
+            arrivals = reordering_link(events, erased, jitter)
+            events = list(drive(node(plan, slot_period=period), arrivals, finish=True))
+
+        reported = [one.slot + i for _, one in events for i in range(one.count)]
+        assert reported == sorted(set(reported))
+        assert set(sent) <= set(reported)
+        assert reported[-1] == max(sent) or reported[-1] <= len(departures) - 255
+        assert all(one.payload in (None, sent.get(one.slot)) for _, one in events)
+
+
+def carry(rng, plan, node, events, timing):
+    """Send frames over a wild hop into one recording node. Returns what the node sends."""
+    erased = draw_wild(rng, plan, len(events))
+    receiver = node(plan, slot_period=timing == "clock", record=True)
+    if timing == "markers":
+        arrivals = [(time, None if i in erased else x) for i, (time, x) in enumerate(events)]
+    else:
+        arrivals = link(events, erased, (0, rng.choice([0, 0.6])))
+    outputs = list(drive(receiver, arrivals, finish=True))
+    assert list(receiver.take_trace()) == [i in erased for i in range(len(events))]
+    assert receiver.counters()["erased"] == len(erased)
+    return outputs
+
+
+@parts
+@pytest.mark.parametrize("timing", ["clock", "gaps", "markers"])
+def test_a_trace_is_the_erasures_of_its_own_hop(part, timing):
+    for rng in cases(part):
+        plan = draw_plan(rng)
+        departures, _ = draw_departures(rng, plan)
+        if rng.random() < 0.5:  # the source is killed
+            del departures[rng.randrange(len(departures) // 2, len(departures)) :]
+        relayed = carry(rng, plan, rs.codec.Relay, departures, timing)
+        carry(rng, plan, rs.codec.Destination, relayed, timing)
