@@ -29,7 +29,7 @@ inline void copy_padded(uint8_t* to, symbol from, int size)
 //! Calls `work` with the number of bytes to copy for a symbol of this size. For a short
 //! symbol that is a constant of up to a vector, which copies far faster than a variable.
 template <typename Work>
-void with_copy_size(int size, Work work)
+[[gnu::always_inline]] inline void with_copy_size(int size, Work work)
 {
     if (size <= 16)
         work(std::integral_constant<size_t, 16>());
@@ -63,16 +63,20 @@ struct symbol_list {
     //! to a vector past the last.
     void join(uint8_t* to, int size) const
     {
-        if (size != common_size) {
-            for (int i = 0; i < count; ++i)
-                copy_padded(to + i * size, (*this)[i], size);
-            return;
-        }
-        with_copy_size(size, [&, count = count](auto copied) {
+        if (size != common_size)
+            return join_padded(to, size);
+        with_copy_size(size, [to, size, count = count, data = &data[0]](auto copied) {
 #pragma GCC unroll 4
             for (int i = 0; i < count; ++i)
                 std::memcpy(to + i * size, data[i], copied);
         });
+    }
+
+private:
+    [[gnu::noinline]] void join_padded(uint8_t* to, int size) const
+    {
+        for (int i = 0; i < count; ++i)
+            copy_padded(to + i * size, (*this)[i], size);
     }
 };
 

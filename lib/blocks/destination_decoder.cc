@@ -46,7 +46,8 @@ private:
         if (message.stream != d_stream)
             d_metadata.fill(nullptr);
         d_stream = message.stream;
-        pmt::pmt_t& known = d_metadata[2 * std::min(message.delay, rare_delay) + message.recovered];
+        pmt::pmt_t& known =
+            d_metadata[2 * std::min(message.delay, rare_delay) + message.recovered];
         if (!known || message.delay >= rare_delay)
             known = make_dict({ { key().stream, pmt::from_long(message.stream) },
                                 { key().recovered, pmt::from_bool(message.recovered) },

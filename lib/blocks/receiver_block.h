@@ -2,8 +2,8 @@
 #pragma once
 
 #include "nodes/receiver.h"
-#include "trace_file.h"
 #include "timed_block.h"
+#include "trace_file.h"
 
 namespace gr::relaystream::blocks {
 

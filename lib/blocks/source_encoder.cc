@@ -10,11 +10,14 @@ namespace {
 class source_encoder_impl final : public source_encoder, public timed_block
 {
 public:
-    source_encoder_impl(const plan& code, int mtu, const codec::paced_source::settings& setup)
+    source_encoder_impl(const plan& code,
+                        int mtu,
+                        const codec::paced_source::settings& setup)
         : gr::block("source_encoder", no_streams(), no_streams()),
-          d_source(code, mtu,
-                  setup,
-                  [this](codec::bytes wire) { send(key().out, make_pdu(wire)); }),
+          d_source(code,
+                   mtu,
+                   setup,
+                   [this](codec::bytes wire) { send(key().out, make_pdu(wire)); }),
           d_overflow(text("dropped a payload: ",
                           setup.queue_limit,
                           " already wait for a slot (queue_limit); send less often or "
@@ -78,7 +81,8 @@ source_encoder::sptr source_encoder::make(
     const plan& code, int mtu, double slot_period, double flush_after, int queue_limit)
 {
     return gnuradio::make_block_sptr<blocks::source_encoder_impl>(
-        code, mtu, codec::paced_source::settings{ slot_period, flush_after, queue_limit });
+        code, mtu,
+        codec::paced_source::settings{ slot_period, flush_after, queue_limit });
 }
 
 } // namespace gr::relaystream

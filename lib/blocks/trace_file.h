@@ -12,7 +12,9 @@ namespace gr::relaystream::blocks {
 class trace_file
 {
 public:
-    trace_file(const std::string& path, int hop) : trace_file(path, hop, last_byte(path)) {}
+    trace_file(const std::string& path, int hop) : trace_file(path, hop, last_byte(path))
+    {
+    }
 
     //! Writes at once, so that a node that is killed leaves its trace.
     void write(const codec::link_report& slots)

@@ -94,8 +94,8 @@ bool hop_decoder::for_each_erased(int64_t start, Visit visit)
 
 bool hop_decoder::knows(int64_t start)
 {
-    return for_each_erased(start,
-                           [this](int64_t slot, int j) { return repaired(slot, j).known(); });
+    return for_each_erased(
+        start, [this](int64_t slot, int j) { return repaired(slot, j).known(); });
 }
 
 hop_decoder::effort hop_decoder::fetch(int64_t start, symbol_list& symbols)
@@ -162,7 +162,8 @@ void hop_decoder::apply(const solution& answer, int64_t start)
         results[count] = &row.table[at.index];
         results[count++]->data = cells[i];
     }
-    const int size = d_combiner.run(d_history, start, answer.inputs, answer.factors, cells);
+    const int size =
+        d_combiner.run(d_history, start, answer.inputs, answer.factors, cells);
     const bool padded = !d_history.has_one_size(start);
     for (int i = 0; i < count; ++i)
         results[i]->size = padded ? trimmed_size(results[i]->data, size) : size;

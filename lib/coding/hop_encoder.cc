@@ -135,7 +135,7 @@ bytes hop_encoder::add_parities(const header& head, const history::row& row, uin
     bool one_size = row.symbol_size >= 0;
     int* size = &d_sizes[d_k - 1];
     for (const parity& one : d_parities) {
-        end += *++size = write_parity(one, head.slot, end);
+        end += * ++size = write_parity(one, head.slot, end);
         one_size &= *size == row.symbol_size;
     }
     const size_t total = end - row.body;

@@ -46,7 +46,8 @@ public:
             d_idle.insert(at, slots);
     }
 
-    //! Passes the slots before `end`, and calls lose(range) for each run that is not idle.
+    //! Passes the slots before `end`, and calls lose(range) for each run that is not
+    //! idle.
     template <typename Lose>
     void pass_undecoded(int64_t end, Lose lose)
     {
@@ -55,7 +56,8 @@ public:
                 d_next = std::max(d_next, d_idle.front().end);
                 d_idle.erase(d_idle.begin());
             } else if (d_next < end) {
-                const int64_t stop = d_idle.empty() ? end : std::min(end, d_idle.front().begin);
+                const int64_t stop =
+                    d_idle.empty() ? end : std::min(end, d_idle.front().begin);
                 lose(slot_range{ std::exchange(d_next, stop), stop });
             } else {
                 return;

@@ -3,7 +3,10 @@
 
 namespace gr::relaystream::codec {
 
-paced_source::paced_source(const plan& code, int mtu, const settings& setup, frame_sink send)
+paced_source::paced_source(const plan& code,
+                           int mtu,
+                           const settings& setup,
+                           frame_sink send)
     : d_source(code, mtu),
       d_settings(setup),
       // One more idle slot than both hops can erase in a row.

@@ -6,7 +6,8 @@ namespace {
 
 constexpr int max_filler_size = 8;
 
-// Frame s takes symbol j from slot s - t_j. The decoder counts from the earliest of those.
+// Frame s takes symbol j from slot s - t_j. The decoder counts from the earliest of
+// those.
 std::vector<int> offsets_from_earliest(std::vector<int> delays, int longest)
 {
     for (int& t : delays)
@@ -22,7 +23,9 @@ relay::relay(const plan& code, int mtu, const timing& clock, frame_sink send)
       d_delays(code.relay_delays()),
       d_shortest_delay(*std::min_element(d_delays.begin(), d_delays.end())),
       d_longest_delay(*std::max_element(d_delays.begin(), d_delays.end())),
-      d_decoder(code.hops[0], d_format, offsets_from_earliest(d_delays, d_longest_delay),
+      d_decoder(code.hops[0],
+                d_format,
+                offsets_from_earliest(d_delays, d_longest_delay),
                 d_slots.depth()),
       d_encoder(code.hops[1], code.k(), frame_format(code, 1, mtu)),
       d_send(std::move(send)),

@@ -31,7 +31,9 @@ public:
     bool insert(int64_t slot, const frame& original)
     {
         const auto begin = d_frames.begin();
-        const auto later = [slot](const entry& one) { return one.copy.head.slot >= slot; };
+        const auto later = [slot](const entry& one) {
+            return one.copy.head.slot >= slot;
+        };
         const auto same = std::find_if(begin, begin + d_count, later);
         if (same != begin + d_count && same->copy.head.slot == slot)
             return false;
@@ -48,7 +50,9 @@ public:
         std::copy_n(original.body.data, original.body.size, body);
         if (original.symbol_size < 0)
             std::copy_n(original.sizes, d_n, sizes);
-        place->copy = { original.head, { body, original.body.size }, original.symbol_size, sizes };
+        place->copy = {
+            original.head, { body, original.body.size }, original.symbol_size, sizes
+        };
         place->copy.head.slot = slot;
         return true;
     }

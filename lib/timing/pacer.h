@@ -23,11 +23,7 @@ public:
 
     //! A payload ends a pause. The slots go on from now, but never sooner than they would
     //! have without the pause.
-    void resume(double now)
-    {
-        d_due = std::max(d_due, now);
-        d_idle_owed = 0;
-    }
+    void resume(double now) { d_due = std::max(d_due, now); }
 
     double next_slot(bool payload_waits) const
     {

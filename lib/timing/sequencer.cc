@@ -32,12 +32,14 @@ sequencer::sequencer(const settings& setup, slot_handler& node)
       d_reach(reach_of(setup, d_long_wait)),
       d_memory(setup.T + (clocked() ? std::max({ setup.span, setup.tail, d_reach }) : 0)),
       d_node(node),
-      d_lock({ setup.T, setup.T + d_reach,
-               (setup.T + std::min<double>(d_long_wait, setup.T)) * setup.clock.slot_period,
-               setup.n, setup.max_body_size }),
+      d_lock(
+          { setup.T, setup.T + d_reach,
+            (setup.T + std::min<double>(d_long_wait, setup.T)) * setup.clock.slot_period,
+            setup.n, setup.max_body_size }),
       d_log(setup.T + 1, d_reach + 1, depth()),
       d_clock(setup.clock.slot_period),
-      d_period_check(setup.clock.slot_period, d_long_wait + setup.catch_up,
+      d_period_check(setup.clock.slot_period,
+                     d_long_wait + setup.catch_up,
                      std::clamp(setup.tail / 2, 4, 8))
 {
 }
@@ -49,10 +51,10 @@ void sequencer::push(const frame& parsed, double now)
     d_now = now;
     const stream_lock::verdict verdict = d_lock.judge(parsed, position(), now);
     if (verdict == stream_lock::verdict::ours) {
-        const int64_t slot = position() + stream_lock::distance(parsed.head.slot, position());
+        const int64_t slot =
+            position() + stream_lock::distance(parsed.head.slot, position());
         note_arrival(slot, parsed.head);
-        take(slot, parsed);
-        return warn_of_rival();
+        return take(slot, parsed);
     }
     ++d_count.stale; // take_held() corrects this
     if (verdict == stream_lock::verdict::held || verdict == stream_lock::verdict::ignored)
@@ -74,37 +76,43 @@ void sequencer::push(const frame& parsed, double now)
 void sequencer::take_held(size_t count)
 {
     const held_frames& held = d_lock.held();
+    const int64_t sent_in = held.back().head.slot + held.back().head.lag;
     d_lock.release(); // the copies last until the next frame is judged
     d_count.stale -= count;
     note_arrival(held[count - 1].head.slot, held[count - 1].head);
+    d_sent_in = sent_in;
     for (size_t i = 0; i < count; ++i)
         take(held[i].head.slot, held[i]);
     warn_of_rival();
 }
 
 // What the time of a frame's arrival tells.
-void sequencer::note_arrival(int64_t slot, const header& head)
+inline void sequencer::note_arrival(int64_t slot, const header& head)
 {
     if (slot < std::max(d_first, d_closed - d_memory) || d_log.received(slot))
         return;
     d_sent_in = slot + head.lag;
     // A relay's clock goes on sending for a while after the source has died.
     const bool source_lives =
-        slot > newest() &&
-        (!head.guessed || (head.names_last_message() && slot - head.quiet > d_last_message));
-    if (source_lives)
-        d_lock.note_life(d_now);
-    if (!clocked())
-        return;
+        slot > newest() && (!head.guessed || (head.names_last_message() &&
+                                              slot - head.quiet > d_last_message));
+    if (source_lives && d_lock.note_life(d_now))
+        warn_of_rival();
+    if (clocked())
+        set_clock(slot, head, source_lives);
+}
 
+void sequencer::set_clock(int64_t slot, const header& head, bool source_lives)
+{
     const int64_t due_slot = slot + std::min(head.lag, d_setup.T);
     if (due_slot > d_clock_limit) { // the source may have paused, for any time at all
         d_clock.restart(d_phase_start = due_slot, d_now);
         d_period_check.restart(due_slot, d_now);
     } else if (due_slot >= d_phase_start) {
-        d_clock.observe(due_slot, d_now, source_lives);
+        d_clock.observe(due_slot, d_now, !head.guessed);
+        const int64_t heard_upstream = head.guessed ? slot - head.quiet : slot;
         const auto measured =
-            source_lives ? d_period_check.observe(due_slot, d_now) : std::nullopt;
+            source_lives ? d_period_check.observe(heard_upstream, d_now) : std::nullopt;
         if (measured && on_warning)
             on_warning(text("frames come about every ", std::setprecision(2), *measured,
                             " s, but this node's slot_period is ", std::setprecision(6),
@@ -116,7 +124,8 @@ void sequencer::note_arrival(int64_t slot, const header& head)
 void sequencer::note_gap(int64_t slot, const gap_note& note)
 {
     // What an earlier relay sent after the newest frame is unknown.
-    const bool restarted = note.frames_left == gap_note::just_joined || slot < newest() - d_reach;
+    const bool restarted =
+        note.frames_left == gap_note::just_joined || slot < newest() - d_reach;
     const int64_t begin = restarted ? newest() + 1 : slot + note.frames_left + 1;
     d_log.excuse({ begin, slot + note.ends_in },
                  restarted ? outcome::unknown : outcome::never_sent);
@@ -177,7 +186,8 @@ void sequencer::change_stream()
 void sequencer::begin_stream(uint32_t stream, int64_t first_heard)
 {
     const bool was_listening = d_lock.locked();
-    const auto resumed = d_lock.follow(stream, { d_closed + 1, d_node.first_unsettled() }, d_now);
+    const auto resumed =
+        d_lock.follow(stream, { d_closed + 1, d_node.first_unsettled() }, d_now);
     stream_lock::bookmark first{ first_heard, no_slot };
     if (resumed && resumed->slot <= first_heard)
         first = *resumed;
@@ -237,9 +247,14 @@ double sequencer::deadline()
     while (!d_log.awaited(missing))
         if (--missing < std::max(d_first, slot - d_memory))
             return soon;
-    const double wait = heard || d_clock.confirmed() ? d_long_wait
-                                                     : std::max(d_long_wait, unconfirmed_wait);
-    return d_clock.due(std::min(slot, missing + d_setup.catch_up), wait);
+    const double wait = heard || d_clock.confirmed()
+                            ? d_long_wait
+                            : std::max(d_long_wait, unconfirmed_wait);
+    // A relay sends the slots that it missed after a pause together with the first that
+    // it hears, which is where this clock's phase starts.
+    const int64_t caught_up =
+        std::min(missing + d_setup.catch_up, std::max(slot, d_phase_start));
+    return d_clock.due(caught_up, wait);
 }
 
 // The clock alone closes slots only in tick(): after a stall, their frames may be waiting
@@ -289,14 +304,15 @@ inline void sequencer::close_through(int64_t slot)
 int64_t sequencer::present() const
 {
     const bool running = clocked() && d_clock.confirmed();
-    return std::max({ d_closed, source_slot(), running ? d_clock.slot_at(d_now) : no_slot });
+    return std::max(
+        { d_closed, source_slot(), running ? d_clock.slot_at(d_now) : no_slot });
 }
 
 counter_map sequencer::counters() const
 {
-    return { { "frames", d_count.frames },       { "erased", d_log.erased_count() },
-             { "late", d_count.late },           { "duplicate", d_count.duplicate },
-             { "stale", d_count.stale },         { "streams", d_count.streams } };
+    return { { "frames", d_count.frames }, { "erased", d_log.erased_count() },
+             { "late", d_count.late },     { "duplicate", d_count.duplicate },
+             { "stale", d_count.stale },   { "streams", d_count.streams } };
 }
 
 } // namespace gr::relaystream::codec

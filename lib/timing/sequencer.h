@@ -35,9 +35,9 @@ protected:
 //! Turns frames in any order, erasure markers and time into slots that close in order. It
 //! knows nothing of the code. docs/timing.md has a worked timeline.
 //!
-//! Without a clock, a slot closes as soon as it, or a later one, is heard of. With a clock
-//! it also closes a little after its frame was due. But if that would lose a message, it
-//! stays open until no frame that could help is still within its grace.
+//! Without a clock, a slot closes as soon as it, or a later one, is heard of. With a
+//! clock it also closes a little after its frame was due. But if that would lose a
+//! message, it stays open until no frame that could help is still within its grace.
 class sequencer
 {
 public:
@@ -104,6 +104,7 @@ private:
     void begin_stream(uint32_t stream, int64_t first_heard);
     void take_held(size_t count);
     void note_arrival(int64_t slot, const header& head);
+    void set_clock(int64_t slot, const header& head, bool source_lives);
     void note_gap(int64_t slot, const gap_note& note);
     void take(int64_t slot, const frame& parsed);
     void warn_of_rival();
@@ -127,11 +128,11 @@ private:
     int64_t d_first = 0;
     int64_t d_closed = -1;
     int64_t d_last_message = no_slot;
-    int64_t d_last_input = -1;      // the slot of the latest frame or marker to arrive
-    int64_t d_sent_in = no_slot;    // where the source was when that frame was sent
-    int64_t d_phase_start = 0;      // the clock's phase holds from this slot on
+    int64_t d_last_input = -1;       // the slot of the latest frame or marker to arrive
+    int64_t d_sent_in = no_slot;     // where the source was when that frame was sent
+    int64_t d_phase_start = 0;       // the clock's phase holds from this slot on
     int64_t d_clock_limit = no_slot; // the source may pause after this slot
-    int64_t d_early_markers = 0;    // before the first frame of all
+    int64_t d_early_markers = 0;     // before the first frame of all
     std::optional<slot_range> d_coming_gap;
 
     struct {

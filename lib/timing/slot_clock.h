@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 namespace gr::relaystream::codec {
 
@@ -42,7 +43,8 @@ public:
         d_confirmed = false;
     }
 
-    //! Only a frame that the source's own sending brought about `can_confirm`.
+    //! A frame that a relay sent by its own clock says nothing of the source's period, and
+    //! so cannot confirm it.
     void observe(int64_t slot, double time, bool can_confirm)
     {
         const double error = time - due(slot);
@@ -55,11 +57,12 @@ public:
             return;
         }
         // Frames that were held up and come in a clump are each a slot less late than
-        // the last, so they do not agree.
-        const bool agrees =
-            d_outliers > 0 && std::abs(error - d_last_error) <= tolerance * d_period;
-        d_last_error = error;
-        if (agrees || ++d_outliers > max_outliers) {
+        // the last. They neither agree nor count.
+        const double change = error - std::exchange(d_last_error, error);
+        const bool agrees = d_outliers > 0 && std::abs(change) <= tolerance * d_period;
+        const bool in_clump = d_outliers > 0 && error > 0 && time - d_last_outlier < clump * d_period;
+        d_last_outlier = time;
+        if (agrees || (!in_clump && ++d_outliers > max_outliers)) {
             const bool early = error < 0 && d_confirmed;
             restart(slot, time);
             d_confirmed = early;
@@ -68,6 +71,7 @@ public:
 
 private:
     static constexpr double tolerance = 0.75; // periods: above usual jitter, below a slot
+    static constexpr double clump = 0.1; // periods between frames that came together
     static constexpr int memory = 32;         // arrivals in the average
     static constexpr int max_outliers = 4;
 
@@ -77,6 +81,7 @@ private:
     int d_samples = 0;
     int d_outliers = 0;
     double d_last_error = 0;
+    double d_last_outlier = 0;
     bool d_confirmed = false;
 };
 

@@ -42,7 +42,10 @@ public:
 
     bool received(int64_t slot) const { return d_received.contains(slot); }
     //! Whether the slot's frame may yet come: it has not, and no marker stood for it.
-    bool awaited(int64_t slot) const { return !received(slot) && !d_marked.contains(slot); }
+    bool awaited(int64_t slot) const
+    {
+        return !received(slot) && !d_marked.contains(slot);
+    }
 
     void note_frame(int64_t slot)
     {
@@ -81,7 +84,10 @@ private:
         if (slot <= d_heard)
             return;
         d_heard = slot;
-        report(d_delay, d_patience);
+        if (!on_link && received(d_unreported) && d_unreported == slot - d_delay)
+            ++d_unreported; // the usual case
+        else
+            report(d_delay, d_patience);
     }
     outcome outcome_of(int64_t slot) const;
     int64_t end_of_run(int64_t slot, int64_t limit) const;

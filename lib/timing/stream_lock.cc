@@ -78,7 +78,8 @@ stream_lock::verdict stream_lock::judge_stranger(const frame& parsed, double now
     if (must_wait_its_turn(parsed))
         return verdict::ignored;
     if (d_held.size() > 0 && d_held.back().head.stream == parsed.head.stream)
-        slot = d_held.back().head.slot + distance(parsed.head.slot, d_held.back().head.slot);
+        slot =
+            d_held.back().head.slot + distance(parsed.head.slot, d_held.back().head.slot);
     return d_locked ? judge_challenger(parsed, slot, now) : judge_leap(parsed, slot);
 }
 
@@ -101,13 +102,16 @@ stream_lock::judge_challenger(const frame& parsed, int64_t slot, double now)
     return dead && has_successor() ? verdict::new_stream : verdict::held;
 }
 
-void stream_lock::interrupt_challenger()
+bool stream_lock::interrupt_challenger()
 {
     if (d_holds_leap)
-        return release();
+        release();
+    if (std::exchange(d_unanswered, 0) == 0)
+        return false;
     // One interruption may be only the last frames of a source that has restarted.
-    if (std::exchange(d_unanswered, 0) > 0 && ++d_interruptions >= 2)
+    if (++d_interruptions >= 2)
         name_rival(d_held.back().head.stream);
+    return true;
 }
 
 void stream_lock::name_rival(uint32_t id)

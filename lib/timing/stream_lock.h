@@ -53,24 +53,26 @@ public:
         return ahead > -longest_delay ? verdict::ours : judge_stranger(parsed, now);
     }
 
-    //! The current stream's source has been heard from anew.
-    void note_life(double now)
+    //! The current stream's source has been heard from anew. Returns whether that has
+    //! interrupted another stream.
+    bool note_life(double now)
     {
         d_last_life = now;
-        if (d_held.size() > 0)
-            interrupt_challenger();
+        return d_held.size() > 0 && interrupt_challenger();
     }
 
     //! Whether another stream has been heard since the current one last was.
     bool challenged() const { return d_locked && d_unanswered > 0; }
 
-    //! Whether the held frames are enough to replace the current stream once that is dead.
+    //! Whether the held frames are enough to replace the current stream once that is
+    //! dead.
     bool has_successor() const { return d_unanswered >= least_frames; }
 
     //! With a clock: when the successor takes over, unless the current stream is heard.
     double succession_time() const
     {
-        return has_successor() && d_setup.silence > 0 ? d_last_life + d_setup.silence : never;
+        return has_successor() && d_setup.silence > 0 ? d_last_life + d_setup.silence
+                                                      : never;
     }
 
     //! Another stream that lives beside the current one. It names each only once.
@@ -105,7 +107,7 @@ private:
     verdict judge_stranger(const frame& parsed, double now);
     verdict judge_challenger(const frame& parsed, int64_t slot, double now);
     bool must_wait_its_turn(const frame& parsed);
-    void interrupt_challenger();
+    bool interrupt_challenger();
     void name_rival(uint32_t id);
     std::optional<retired_stream>* find_retired(uint32_t id);
 
@@ -115,11 +117,11 @@ private:
     double d_last_life = 0;
 
     held_frames d_held;
-    bool d_holds_leap = false;   // the held frame is of the current stream, far ahead
-    int d_unanswered = 0;        // held frames since the current stream was last heard
+    bool d_holds_leap = false;    // the held frame is of the current stream, far ahead
+    int d_unanswered = 0;         // held frames since the current stream was last heard
     int64_t d_challenge_from = 0; // the first slot of those
-    int d_interruptions = 0;     // times that the current stream has answered
-    int d_passed_over = 0; // frames of yet other streams since the last held one
+    int d_interruptions = 0;      // times that the current stream has answered
+    int d_passed_over = 0;        // frames of yet other streams since the last held one
 
     std::optional<uint32_t> d_rival;
     std::optional<uint32_t> d_named_rival;

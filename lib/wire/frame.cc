@@ -153,9 +153,9 @@ const frame* frame_format::parse(bytes wire)
     const uint16_t fingerprint = words.low >> 16;
     const int version = flags >> version_shift;
     if (version < 1 || version > newest_format_version)
-        return refuse(fault::mismatched,
-                      text("frames have format version ", version,
-                           ", and this node reads up to version ", newest_format_version));
+        return refuse(fault::mismatched, text("frames have format version ", version,
+                                              ", and this node reads up to version ",
+                                              newest_format_version));
     if (hop_of(wire) != d_hop_index)
         return refuse(
             fault::mismatched,

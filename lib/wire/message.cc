@@ -30,7 +30,8 @@ int pack_message(const message_id& id, std::optional<bytes> payload, int k, uint
 message_reader::message_reader(int k, int mtu)
     : d_k(k),
       d_mtu(mtu),
-      d_message(size_t(k) * symbol_size(mtu, k))
+      d_max_symbol_size(symbol_size(mtu, k)),
+      d_message(k, d_max_symbol_size)
 {
 }
 
@@ -40,21 +41,24 @@ message_reader::verdict message_reader::read(const message_id& id,
     // The message's length tells the true size of its symbols. If they have one byte
     // each, the length is below k, and its second byte is zero.
     const symbol first = symbols[0];
-    const int length = first.size >= length_size ? get_little_endian<length_size>(first.data)
-                       : first.size == 1         ? first.data[0]
-                                                 : 0;
-    const int size = symbol_size(std::max(length - 1, 0), d_k);
-    if (size > symbol_size(d_mtu, d_k))
+    const int length = first.size >= length_size
+                           ? get_little_endian<length_size>(first.data)
+                       : first.size == 1 ? first.data[0]
+                                         : 0;
+    d_payload_size = std::max(length - 1, 0);
+    // The usual case is tested first, to keep a division off the way.
+    const int used = length_size + d_payload_size + crc_size;
+    const bool exact = used <= first.size * d_k && used > (first.size - 1) * d_k;
+    const int size = exact ? first.size : symbol_size(d_payload_size, d_k);
+    if (size > d_max_symbol_size)
         return verdict::damaged;
     uint8_t* const message = d_message.data();
     symbols.join(message, size);
-    if (this->length() != length)
-        return verdict::damaged;
     const size_t covered = size_t(size) * d_k - crc_size;
     if (get_little_endian<crc_size>(message + covered) !=
         message_crc(id, message, covered))
         return verdict::damaged;
-    if (stated_size() > d_mtu)
+    if (d_payload_size > size_t(d_mtu))
         return verdict::beyond_mtu;
     return length == 0 ? verdict::idle : verdict::message;
 }

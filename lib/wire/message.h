@@ -44,18 +44,14 @@ public:
     verdict read(const message_id& id, const symbol_list& symbols);
 
     //! Of the message just read.
-    bytes payload() const
-    {
-        return { d_message.data() + length_size, size_t(stated_size()) };
-    }
+    bytes payload() const { return { d_message.data() + length_size, d_payload_size }; }
 
 private:
-    int length() const { return get_little_endian<length_size>(d_message.data()); }
-    int stated_size() const { return std::max(length() - 1, 0); }
-
     int d_k;
     int d_mtu;
+    int d_max_symbol_size;
     buffer d_message;
+    size_t d_payload_size = 0;
 };
 
 } // namespace gr::relaystream::codec

@@ -196,7 +196,12 @@ class PacedSource(_Timed[bytes]):
 
 class _Receiver(_Timed[_Output]):
     def __init__(
-        self, plan: Plan, mtu: int = 1500, slot_period: float = 0.0, grace: float = 1.0, record: bool = False
+        self,
+        plan: Plan,
+        mtu: int = 1500,
+        slot_period: float = 0.0,
+        grace: float = 1.0,
+        record: bool = False,
     ) -> None: ...
     def push(self, frame: _Bytes | None, now: float = 0.0) -> list[_Output]: ...
     def finish(self) -> list[_Output]: ...

@@ -90,7 +90,9 @@ def test_finite_input_arrives_whole_and_the_flowgraph_ends(markers, worst_case):
     sent = payloads(1000, (0, 1, 100, 1500))
     assert chain.run(sent) == sent
     assert [meta["slot"] for meta in chain.out.metadata] == list(range(1000))
-    assert max(meta["delay"] for meta in chain.out.metadata) == PLAN.T
+    # With no clock, a relay learns of a silent burst only when that has ended.
+    worst = PLAN.T if markers else PLAN.T + PLAN.hops[0].b
+    assert max(meta["delay"] for meta in chain.out.metadata) == worst
     recovered = sum(meta["recovered"] for meta in chain.out.metadata)
     assert recovered == destination.counters()["recovered"] > 100
     assert min(one.counters()["erased"], two.counters()["erased"]) > 100
@@ -252,3 +254,11 @@ def test_a_file_that_cannot_be_opened_is_named(tmp_path):
     ):
         with pytest.raises(ValueError, match="no/such: No such file"):
             make(tmp_path / "no/such")
+
+
+def test_a_node_that_starts_again_keeps_its_earlier_recording(tmp_path):
+    path, frames = tmp_path / "hop1.txt", source_frames(PLAN, payloads(100))
+    path.write_text("a file of another kind")
+    for heard in (frames[:5] + frames[6:30], frames[60:70] + frames[72:80]):
+        Chain(rs.relay_recoder(PLAN, record=path)).run(heard)
+    assert rs.read_trace(path).tolist() == erasing(5, 40, 41)[:50]

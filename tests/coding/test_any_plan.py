@@ -62,7 +62,7 @@ def test_a_message_arrives_exactly_when_its_symbols_are_determined(seed):
     sizes = rng.choice([(60,), (300,), (1000,), (60, 200, 1000)])
     sent = payloads(count, sizes, seed)
     deliveries = carry(plan, sent, first, second)
-    assert_sound(deliveries, sent, plan)
+    assert_sound(deliveries, sent)
     assert set(delivered(deliveries)) == {
         i
         for i in range(count)

@@ -67,7 +67,7 @@ def test_every_admissible_pair_of_patterns_over_a_codeword(arguments, start, mar
     for relayed in outputs:
         for second in seconds:
             arrived = erase(relayed, second, markers)
-            assert_complete(feed(rs.codec.Destination(plan), arrived), sent, plan)
+            assert_complete(feed(rs.codec.Destination(plan), arrived), sent)
 
 
 @settings(max_examples=60)
@@ -76,7 +76,7 @@ def test_admissible_erasures_on_both_hops_lose_nothing(plan, seed, worst_case, m
     rng = random.Random(seed)
     sent = [None if rng.random() < 0.1 else one for one in payloads(200, MIXED, seed)]
     erased = dcsw_slots(plan, 300, seed, probability=0.6, worst_case=worst_case)
-    assert_complete(carry(plan, sent, *erased, markers=markers), sent, plan)
+    assert_complete(carry(plan, sent, *erased, markers=markers), sent)
 
 
 @settings(max_examples=40)
@@ -85,7 +85,7 @@ def test_beyond_the_model_each_message_is_exact_or_reported(plan, seed, loss, ma
     sent = payloads(300, MIXED, seed)
     erased = [slots_of(rs.channels.Independent(loss, seed + u), 290) for u in (0, 1)]
     deliveries = carry(plan, sent, *erased, markers=markers)
-    assert_sound(deliveries, sent, plan)
+    assert_sound(deliveries, sent)
     assert [one.slot for one in deliveries] == list(range(300))
 
 
@@ -137,7 +137,7 @@ def test_a_hand_written_plan_with_an_unusual_shape_runs():
     hops = (rs.Hop(1, 1, 4, (first,)), rs.Hop(1, 1, 4, tuple(second)))
     plan = rs.Plan(T=4, hops=hops, delay_profile=((1, 1), (3, 1), (2, 1)))
     sent = payloads(200, MIXED)
-    assert_complete(carry(plan, sent, *dcsw_slots(plan, 220, worst_case=True)), sent, plan)
+    assert_complete(carry(plan, sent, *dcsw_slots(plan, 220, worst_case=True)), sent)
 
 
 def test_the_cache_of_solutions_can_fill_and_start_again():

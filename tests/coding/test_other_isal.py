@@ -19,7 +19,7 @@ for seed, numbers in enumerate([(2, 5, 3, 4, 20), (2, 3, 1, 2, 9), (4, 4, 2, 6, 
         sent = payloads(120, [max(plan.k * size - 6, 0) for size in symbol_sizes], seed)
         erased = dcsw_slots(plan, 200, seed, worst_case=True)
         deliveries = carry(plan, sent, *erased, mtu=8000)
-        assert_complete(deliveries, sent, plan)
+        assert_complete(deliveries, sent)
         assert any(one.recovered for one in deliveries)
 """
 EVERY_NODE = """

@@ -16,5 +16,9 @@ if(NOT RELAYSTREAM_CODEC_ONLY)
     native_program(threads threads.cc relaystream-blocks)
 endif()
 
+file(GLOB timing_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/timing/*.cc)
+add_executable(sequencer sequencer.cc ${timing_sources})
+target_include_directories(sequencer PRIVATE ${PROJECT_SOURCE_DIR}/lib ${PROJECT_SOURCE_DIR}/include)
+
 add_library(other_isal MODULE other_isal.cc)
 set_target_properties(other_isal PROPERTIES PREFIX "")

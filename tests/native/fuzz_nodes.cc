@@ -21,14 +21,14 @@ public:
         : d_code(code),
           d_script(script),
           d_mtu(script.PickValueInArray({ 0, 1, 30, 200, 1500 })),
-          d_clock{ script.PickValueInArray({ 0.0, 1.0 }), 1 },
+          d_clock{ script.PickValueInArray({ 0.0, 1.0 }),
+                   script.PickValueInArray({ 1.0, 0.0, 4.0 }) },
           d_book(d_mtu),
           d_relay(code, d_mtu, d_clock, [this](codec::bytes wire) { relayed(wire); }),
           d_destination(code, d_mtu, d_clock, [this](const auto& one) { delivered(one); })
     {
-        d_relay.log().on_link = d_destination.log().on_link = [](const codec::link_report& slots) {
-            CHECK(slots.count > 0);
-        };
+        d_relay.log().on_link = d_destination.log().on_link =
+            [](const codec::link_report& slots) { CHECK(slots.count > 0); };
         restart(1,
                 script.PickValueInArray<int64_t>({ 0, 300, codec::slot_modulus - 20 }));
     }
@@ -57,7 +57,7 @@ public:
     {
         restart(stream, 0);
         d_delivered = 0;
-        for (int i = 0; i < 4 * d_code.T; ++i) {
+        for (int i = 0; i < 6 * d_code.T + 50; ++i) {
             d_relayed = 0;
             send();
         }
@@ -86,8 +86,10 @@ private:
 
     void relayed(codec::bytes wire)
     {
-        CHECK(++d_relayed <= 3 * d_code.T + 2);
-        CHECK(wire.size <= codec::frame_size(d_code, d_mtu, 1));
+        // The end of one stream, then the start of the next with its held frames.
+        CHECK(++d_relayed <= 8 * d_code.T + 8 * d_clock.grace + 8);
+        CHECK(wire.size <=
+              codec::frame_size(d_code, d_mtu, 1) + codec::max_extension_size);
         cross(1, wire);
     }
 
@@ -121,7 +123,14 @@ private:
             spoil(copy, copy.size());
             break;
         case 8:
-            spoil(copy, std::min<size_t>(copy.size(), codec::header_size + 4));
+            spoil(copy, std::min<size_t>(copy.size(), codec::header_size + 10));
+            testing::reseal(copy);
+            break;
+        case 9: // an extension of any contents
+            copy[0] = (copy[0] & 0x1F) | 0x40;
+            for (int i = 0; i < codec::max_extension_size; ++i)
+                copy.insert(copy.begin() + codec::header_size + i,
+                            i == 0 ? 1 : d_script.ConsumeIntegral<uint8_t>());
             testing::reseal(copy);
             break;
         }
@@ -137,7 +146,7 @@ private:
 
     void delivered(const codec::delivery& one)
     {
-        CHECK(one.delay >= 0 && one.delay <= d_code.T && one.count > 0);
+        CHECK(one.delay >= 0 && one.count > 0);
         if (one.stream == d_last_stream && one.slot < d_next_slot) {
             // Only a node that has started on the stream again may go back.
             const int64_t streams = d_destination.counters()["streams"];

@@ -64,17 +64,20 @@ void soak(const plan& code, int64_t slots)
         const int64_t index = one.slot - first;
         CHECK(next < 0 || one.slot == next);
         next = one.slot + one.count;
-        CHECK(one.delay <= code.T);
+        const auto beyond = [](int64_t slot) {
+            return slot < 0 || slot / spell % 3 == 1;
+        };
+        const bool near_wild_spell = beyond(index - 2 * code.T) || beyond(index + code.T);
         if (one.payload) {
+            const int64_t took = sent - index;
+            CHECK(one.delay <= took);
+            CHECK(near_wild_spell || (one.delay == took && took <= code.tail()));
             CHECK(book.matches(stream, one.slot, *one.payload));
             ++delivered;
             recovered += one.recovered;
             return;
         }
-        const auto beyond = [](int64_t slot) {
-            return slot < 0 || slot / spell % 3 == 1;
-        };
-        CHECK(beyond(index - 2 * code.T) || beyond(index + code.T));
+        CHECK(near_wild_spell);
         lost += one.count;
     };
     codec::source source(code, mtu, stream, first);

@@ -2,16 +2,9 @@
 #pragma once
 
 #include "base/crc.h"
+#include "check.h"
 #include "wire/frame.h"
-#include <cstdio>
-#include <cstdlib>
 #include <sstream>
-
-#define CHECK(condition)                                                                 \
-    ((condition)                                                                         \
-         ? void()                                                                        \
-         : (std::fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition), \
-            std::abort()))
 
 namespace gr::relaystream::testing {
 
@@ -62,12 +55,18 @@ inline int window_of(const plan& code, int hop_index)
     return code.T - code.hops[1 - hop_index].b + 1;
 }
 
-//! Gives any bytes a header check that fits, as a forger would.
+//! Gives any bytes the checks that fit, as a forger would.
 inline void reseal(std::vector<uint8_t>& wire)
 {
-    if (wire.size() >= codec::header_size)
-        codec::put_little_endian<2>(
-            &wire[10], codec::crc32c(~uint32_t(wire.size()), wire.data(), 10));
+    if (wire.size() < codec::header_size)
+        return;
+    codec::put_little_endian<2>(&wire[10],
+                                codec::crc32c(~uint32_t(wire.size()), wire.data(), 10));
+    constexpr size_t covered = codec::max_extension_size - 2;
+    uint8_t* const extension = wire.data() + codec::header_size;
+    if (wire[0] >> 5 == 2 && wire.size() >= codec::header_size + covered + 2)
+        codec::put_little_endian<2>(extension + covered,
+                                    codec::crc32c(~0u, extension, covered));
 }
 
 //! Payloads that can be worked out again from their stream and slot.

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Short seeded runs of the fuzzers, the soak and the thread stress."""
 
+import re
+
 import pytest
 from native import harness
 
@@ -27,3 +29,17 @@ def test_a_soak_across_the_wrap_is_right_and_allocates_nothing():
 
 def test_the_blocks_have_no_data_race():
     assert output_of(harness.threads(5, capture_output=True)).count("delivered") == 2
+
+
+def test_the_sequencer_alone():
+    assert "passed" in output_of(harness.run([harness.build("sequencer")], [], capture_output=True))
+
+
+def test_includes_run_only_downward():
+    levels = [{"base"}, {"wire"}, {"coding", "timing"}, {"nodes"}, {"blocks", "channel"}]
+    below = set()
+    for folders in levels:
+        for path in (path for name in folders for path in (harness.ROOT / "lib" / name).iterdir()):
+            assert set(re.findall(r'#include "(\w+)/', path.read_text())) <= below, path
+        below |= folders
+    assert below == {path.name for path in harness.ROOT.glob("lib/*/") if path.is_dir()}

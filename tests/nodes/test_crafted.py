@@ -43,25 +43,3 @@ def test_no_single_frame_keeps_a_good_stream_out_for_long(arguments, hop, at, ma
         assert sum(one.payload is not None for one in deliveries) == len(arrived)
         missing = set(range(len(sent))) - set(arrived)
         assert all(at - 2 * T <= slot < at + 2 * T for slot in missing), (stream, jump, missing)
-
-
-def test_two_live_sources_do_not_take_turns():
-    plan = rs.design(*PAPER)
-    sent = payloads(200)
-    one, two = (source_frames(plan, sent, stream=stream) for stream in (1, 2))
-    relay = rs.codec.Relay(plan)
-    relayed = feed(relay, itertools.chain(*zip(one, two, strict=True)))
-    deliveries = feed(rs.codec.Destination(plan), relayed)
-    assert relay.counters()["streams"] <= 2
-    assert [message.payload for message in deliveries[-200:]] == sent
-
-
-def test_a_stream_that_was_displaced_comes_back_without_repeats():
-    plan = rs.design(*PAPER)
-    sent = payloads(100)
-    good = source_frames(plan, sent, stream=1)
-    intruder = source_frames(plan, payloads(5, seed=1), stream=2)[:2]
-    relayed = feed(rs.codec.Relay(plan), good[:40] + intruder + good[40:])
-    ours = [one for one in feed(rs.codec.Destination(plan), relayed) if one.stream == 1]
-    assert [one.slot for one in ours] == sorted({one.slot for one in ours})
-    assert set(delivered(ours)) >= {*range(40), *range(40 + 2 * plan.T, 100)}

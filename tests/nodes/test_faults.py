@@ -45,7 +45,7 @@ def test_payloads_up_to_the_mtu_arrive_and_a_larger_one_takes_no_slot(mtu):
         source.push(bytes(mtu + 1))
     frames += [source.push(sent[2]), *source.flush()]
     relayed = feed(rs.codec.Relay(PLAN, mtu), erase(frames, [1, 2]))
-    assert_complete(feed(rs.codec.Destination(PLAN, mtu), relayed), sent, PLAN)
+    assert_complete(feed(rs.codec.Destination(PLAN, mtu), relayed), sent)
 
 
 def test_any_buffer_is_a_payload_but_text_is_not():
@@ -63,7 +63,7 @@ def test_any_burst_at_the_start_or_in_the_tail_loses_nothing(markers):
     for first in range(20):
         for second in range(20):
             erased = range(first, first + 2), range(second, second + 3)
-            assert_complete(carry(PLAN, sent, *erased, markers=markers), sent, PLAN)
+            assert_complete(carry(PLAN, sent, *erased, markers=markers), sent)
 
 
 def test_a_stream_can_pause_and_go_on():
@@ -80,14 +80,14 @@ def test_a_stream_can_pause_and_go_on():
 def test_idle_slots_that_are_erased_are_not_reported_as_losses(hop):
     sent = [b"before", *[None] * 30, b"after"]
     deliveries, _ = disturb(hop, sent, lambda frames: erase(frames, range(12, 19)))
-    assert_complete(deliveries, sent, PLAN)
+    assert_complete(deliveries, sent)
 
 
 @hops
 def test_a_gap_of_thousands_of_slots(hop):
     sent = payloads(5100)
     deliveries, _ = disturb(hop, sent, lambda frames: frames[:50] + frames[5050:])
-    assert_sound(deliveries, sent, PLAN)
+    assert_sound(deliveries, sent)
     assert [one.slot for one in deliveries] == list(range(5100))
     assert set(delivered(deliveries)) >= {*range(40), *range(5050, 5100)}
 
@@ -112,21 +112,21 @@ def test_a_gap_of_millions_of_slots_is_a_few_reports(gap):
 def test_an_old_frame_sent_twice_is_ignored_and_counted(hop):
     sent = payloads(60)
     deliveries, node = disturb(hop, sent, lambda f: [*f[:40], f[3], f[3], f[38], *f[40:]])
-    assert_complete(deliveries, sent, PLAN)
+    assert_complete(deliveries, sent)
     assert (node.counters()["stale"], node.counters()["duplicate"]) == (2, 1)
 
 
 @hops
 def test_a_replay_of_the_whole_stream_delivers_nothing_again(hop):
     sent = payloads(60)
-    assert_complete(disturb(hop, sent, lambda frames: frames * 2)[0], sent, PLAN)
+    assert_complete(disturb(hop, sent, lambda frames: frames * 2)[0], sent)
 
 
 @marked_or_not
 def test_a_burst_across_the_wrap_of_the_slot_number(markers):
     sent, start = payloads(100), WRAP - 50
     deliveries = carry(PLAN, sent, [49, 50], [49, 50, 51], markers, first_slot=start)
-    assert_sound(deliveries, sent, PLAN, start)
+    assert_sound(deliveries, sent, start)
     assert delivered(deliveries) == dict(enumerate(sent, start))
 
 
@@ -150,7 +150,7 @@ def test_the_wrong_hop_version_or_mtu_is_named():
     for node, wrong, cause in [
         (rs.codec.Destination(PLAN), frames, "hop 1 reach the destination"),
         (rs.codec.Relay(PLAN), feed(rs.codec.Relay(PLAN), frames), "hop 2 reach the relay"),
-        (rs.codec.Relay(PLAN), [forge(frames[9], flags=0x44)], "format version 2"),
+        (rs.codec.Relay(PLAN), [forge(frames[9], flags=0x64)], "format version 3"),
         (rs.codec.Relay(PLAN, mtu=500), frames[:30], "MTU of 500"),
     ]:
         assert feed(node, wrong) == []
@@ -163,7 +163,7 @@ def test_a_node_that_starts_in_mid_stream_locks_on(hop, start):
     sent = payloads(start + 100)
     erased = dcsw_slots(PLAN, 100, worst_case=True)[hop - 1]
     deliveries, _ = disturb(hop, sent, lambda frames: erase(frames[start:], erased, False))
-    assert_sound(deliveries, sent, PLAN)
+    assert_sound(deliveries, sent)
     assert set(delivered(deliveries)) >= set(range(start + 2 * T, start + 100))
     if start > 256:
         assert deliveries[0].slot >= start - T
@@ -176,7 +176,7 @@ def test_a_relay_that_restarts_spoils_nothing():
         relayed = feed(rs.codec.Relay(PLAN), frames[:restart])
         relayed += feed(rs.codec.Relay(PLAN), frames[restart + 1 :])
         deliveries = feed(rs.codec.Destination(PLAN), erase(relayed, [restart - 1]))
-        assert_sound(deliveries, sent, PLAN)
+        assert_sound(deliveries, sent)
         assert set(delivered(deliveries)) >= set(range(restart + T, 500))
 
 
@@ -192,9 +192,9 @@ def test_a_restarted_source_and_late_frames_of_the_old_stream(hop, late_at, late
     if hop == 1:
         frames = feed(rs.codec.Relay(PLAN), frames)
     deliveries = feed(rs.codec.Destination(PLAN), frames)
-    assert_complete(deliveries[-40:], new, PLAN)
+    assert_complete(deliveries[-40:], new)
     assert {one.stream for one in deliveries[:-40]} == {1}
-    assert_sound(deliveries[:-40], old, PLAN)
+    assert_sound(deliveries[:-40], old)
     assert len(delivered(deliveries[:-40])) >= (30 if hop == 1 else 26)
 
 
@@ -214,7 +214,7 @@ def test_any_flipped_byte_beside_a_lost_frame_is_never_delivered_wrong(hop):
                 return erase([*frames[:slot], spoiled, *frames[slot + 1 :]], [19])
 
             deliveries, _ = disturb(hop, sent, damage)
-            assert_sound(deliveries, sent, PLAN)
+            assert_sound(deliveries, sent)
             assert len(deliveries) == 40
             lost += 40 - len(delivered(deliveries))
     assert lost > 0
@@ -228,7 +228,7 @@ def test_noise_and_cut_frames_are_counted_and_cost_nothing(hop):
         return [*f[:20], b"", b"abc", bytes(99), f[20][:-3], f[20] + bytes(3), *f[20:]]
 
     deliveries, node = disturb(hop, sent, add_noise)
-    assert_complete(deliveries, sent, PLAN)
+    assert_complete(deliveries, sent)
     assert node.counters()["malformed"] == 5
 
 
@@ -248,7 +248,7 @@ def test_a_late_frame_still_helps(hop):
     # Without frame 10, the burst would be one slot too long.
     burst = PLAN.hops[hop - 1].b
     deliveries, node = disturb(hop, sent, lambda f: [*f[:10], None, None, f[10], *f[11 + burst :]])
-    assert_complete(deliveries, sent, PLAN)
+    assert_complete(deliveries, sent)
     assert node.counters()["late"] == 1
 
 
@@ -257,7 +257,7 @@ def test_the_arrival_order_of_a_real_network(hop, shared):
     order = [int(line) for line in (shared / "traces/tsch_node4_arrivals.seq").read_text().split()]
     sent = payloads(max(order) + 1)
     deliveries, node = disturb(hop, sent, lambda frames: [frames[slot] for slot in order])
-    assert_sound(deliveries, sent, PLAN)
+    assert_sound(deliveries, sent)
     assert len(delivered(deliveries)) > 1000
     assert node.counters()["duplicate"] + node.counters()["stale"] >= 268
 
@@ -274,7 +274,7 @@ def test_shuffled_and_repeated_frames_stay_in_order(hop, reach):
             return [frames[i] for i in sorted(slots, key=lambda i: i + rng.uniform(0, reach))]
 
         deliveries, _ = disturb(hop, sent, shuffle)
-        assert_sound(deliveries, sent, PLAN)
+        assert_sound(deliveries, sent)
         assert reach > 2 or len(delivered(deliveries)) == 300
 
 
@@ -285,7 +285,7 @@ def test_parameters_at_the_limits_work(arguments):
     plan = rs.design(*arguments)
     sent = payloads(250, (0, 10, 1500)) + payloads(1, (65000,))
     erased = dcsw_slots(plan, 500, worst_case=True)
-    assert_complete(carry(plan, sent, *erased, markers=False, mtu=65000), sent, plan)
+    assert_complete(carry(plan, sent, *erased, markers=False, mtu=65000), sent)
 
 
 @pytest.mark.parametrize("node", [rs.codec.Source, rs.codec.Relay, rs.codec.Destination])

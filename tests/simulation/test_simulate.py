@@ -233,3 +233,13 @@ def test_the_command_refuses_clearly(capsys, arguments, cause):
     status, out, err = command(capsys, *arguments.split())
     assert (status, out) == (2, "")
     assert cause in err
+
+
+@pytest.mark.parametrize("outage", [3, 40, 400])
+def test_each_traces_slot_is_that_slot_after_an_outage_at_the_start(outage):
+    first, second = np.zeros((2, 1000), np.uint8)
+    second[600:610] = 1
+    alone = np.flatnonzero(fates(rs.design(1, 2, 1, 3, 8), first, second) == LOST)
+    first[:outage] = 1
+    lost = np.flatnonzero(fates(rs.design(1, 2, 1, 3, 8), first, second) == LOST)
+    assert lost[lost >= outage].tolist() == alone.tolist() != []

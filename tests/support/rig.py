@@ -7,6 +7,7 @@ from gnuradio import relaystream as rs
 
 PAPER = (1, 2, 1, 3, 8)
 WRAP = 1 << 24
+LONGEST_LAG = 54  # that a frame of version 1 can state
 
 
 def payloads(count, sizes=(40,), seed=0):
@@ -34,14 +35,32 @@ def erase(frames, erased, markers=True):
 
 
 def carry(plan, sent, erased1=(), erased2=(), markers=True, mtu=1500, **options):
-    """Send payloads over two hops that erase the given slots, and return the deliveries."""
-    first = erase(source_frames(plan, sent, mtu, **options), erased1, markers)
-    relayed = feed(rs.codec.Relay(plan, mtu), first)
-    # By slot number, since the relay leaves out the frames of a long gap.
-    start, erased2 = options.get("first_slot", 0), set(erased2)
-    hit = [i for i, frame in enumerate(relayed) if (slot_of(frame) - start) % WRAP in erased2]
-    second = erase(relayed, hit, markers)
-    return feed(rs.codec.Destination(plan, mtu), second)
+    """Send payloads, a slot at a time, over two hops that erase the given slots.
+
+    Returns the deliveries. It times each from outside: its `delay` must be what it took, and with
+    markers that is at most T. Only a start beyond the model can keep frames waiting for longer.
+    """
+    start, erased1, erased2 = options.get("first_slot", 0), set(erased1), set(erased2)
+    relay, destination = rs.codec.Relay(plan, mtu), rs.codec.Destination(plan, mtu)
+
+    def cross(frame, erased, node):
+        if (slot_of(frame) - start) % WRAP not in erased:
+            return node.push(frame)
+        return node.push(None) if markers else []
+
+    deliveries = []
+    for now, frame in enumerate(source_frames(plan, sent, mtu, **options), start):
+        for relayed in cross(frame, erased1, relay):
+            for one in cross(relayed, erased2, destination):
+                deliveries.append(one)
+                if one.payload is not None:
+                    took = now - one.slot
+                    # A marker does not say how late the frame was that it stands for.
+                    untold = one.delay >= LONGEST_LAG or slot_of(relayed) - start in erased2
+                    starting = one.slot - start < 4 * plan.T and len(erased1) > plan.T
+                    assert one.delay == took or ((untold or starting) and one.delay < took), (one, took)
+                    assert took <= plan.T or not markers or starting
+    return deliveries
 
 
 def slots_of(model, count):
@@ -69,17 +88,16 @@ def delivered(deliveries):
     return {one.slot: one.payload for one in deliveries if one.payload is not None}
 
 
-def assert_sound(deliveries, sent, plan, first_slot=0):
-    """Nothing is wrong, late, repeated or out of order."""
+def assert_sound(deliveries, sent, first_slot=0):
+    """Nothing is wrong, repeated or out of order."""
     slots = [one.slot for one in deliveries]
     assert slots == sorted(set(slots))
     for one in deliveries:
-        assert 0 <= one.delay <= plan.T
         assert one.payload is None or one.payload == sent[one.slot - first_slot]
 
 
-def assert_complete(deliveries, sent, plan):
-    assert_sound(deliveries, sent, plan)
+def assert_complete(deliveries, sent):
+    assert_sound(deliveries, sent)
     expected = [(slot, payload) for slot, payload in enumerate(sent) if payload is not None]
     assert [(one.slot, one.payload) for one in deliveries] == expected
 

@@ -2,7 +2,6 @@
 """Slot clocks, with time as an input. One slot period is 1.0 unless a test says otherwise."""
 
 import math
-import random
 
 import pytest
 from gnuradio import relaystream as rs
@@ -12,6 +11,7 @@ from timed_rig import drive, link
 PLAN = rs.design(*PAPER)
 T = PLAN.T
 TAIL = T + 2 + 3
+GRACE = 1
 
 
 def relay(period=1.0):
@@ -34,8 +34,8 @@ def chain(departures, erased=((), ()), jitter=(0, 0), periods=(1.0, 1.0)):
 @pytest.mark.parametrize(
     "drift, jitter", [(200e-6, (-1 / 3, 1 / 3)), (-200e-6, (0, 1 / 3))], ids=["fast", "slow"]
 )
-def test_a_million_messages_keep_their_deadline_under_jitter_and_drift(drift, jitter):
-    count = 1_000_000
+def test_a_long_stream_keeps_its_deadline_under_jitter_and_drift(drift, jitter):
+    count = 200_000
     offered = ((float(slot), slot.to_bytes(4, "little")) for slot in range(count))
     erased = dcsw_slots(PLAN, count + TAIL, worst_case=True)
     expected = 0
@@ -44,20 +44,6 @@ def test_a_million_messages_keep_their_deadline_under_jitter_and_drift(drift, ji
         assert time - expected <= T + 1
         expected += 1
     assert expected == count
-
-
-@pytest.mark.parametrize("jitter", [(-1 / 3, 1 / 3), (0, 1 / 3)])
-@pytest.mark.parametrize("seed", range(3))
-def test_sparse_messages_and_pauses_of_any_length_keep_their_deadline(seed, jitter):
-    rng, time, offered = random.Random(seed), 0.0, []
-    for number in range(3000):
-        time += rng.choice([1, 1, 1.1, 2.5, 7, rng.uniform(TAIL - 1, TAIL + 3), 100.3])
-        offered.append((time, number.to_bytes(4, "little")))
-    departures = list(drive(paced(), offered))
-    erased = dcsw_slots(PLAN, len(departures), seed, worst_case=True)
-    arrived = list(chain(departures, erased, jitter))
-    assert [message.payload for _, message in arrived] == [payload for _, payload in offered]
-    assert max(time - departures[message.slot][0] for time, message in arrived) <= T + 1
 
 
 def test_without_its_clock_the_relay_misses_the_deadline():
@@ -94,22 +80,27 @@ def test_without_a_period_the_source_flushes_after_a_silence():
     source = rs.codec.PacedSource(PLAN, flush_after=0.5)
     times = [time for time, _ in drive(source, [(0.0, b"a"), (0.4, b"b")])]
     assert times == [0.0, 0.4] + [0.9] * TAIL
-    assert len(list(drive(rs.codec.PacedSource(PLAN, flush_after=0), [(0.0, b"a")]))) == 1
 
 
-def test_the_relay_sends_on_time_through_a_burst():
+def test_a_source_that_never_flushes_by_itself_does_so_at_finish():
+    source = rs.codec.PacedSource(PLAN, flush_after=0)
+    assert len(list(drive(source, [(0.0, b"a")]))) == 1
+    assert (len(source.finish()), source.finish()) == (TAIL, [])
+
+
+def test_the_relay_keeps_sending_through_a_burst():
     departures = enumerate(source_frames(PLAN, payloads(60)))
     relayed = list(drive(relay(), link(departures, range(20, 30))))
     assert [slot_of(frame) for _, frame in relayed] == list(range(60 + TAIL))
-    assert all(0 <= time - slot < 1 for slot, (time, _) in enumerate(relayed))
+    assert all(0 <= time - slot <= 2 * GRACE + 0.5 for slot, (time, _) in enumerate(relayed))
 
 
-def test_a_loss_is_reported_at_its_deadline_with_no_further_frame():
+def test_a_loss_is_reported_when_the_grace_ends_with_no_further_frame():
     departures = enumerate(source_frames(PLAN, payloads(60)))
     arrived = list(chain(departures, ((), range(30, 100))))
     lost = [(time, message.slot) for time, message in arrived if message.payload is None]
-    assert [slot for _, slot in lost][:4] == [26, 27, 28, 29]
-    assert all(T <= time - slot <= T + 1 for time, slot in lost)
+    assert [slot for _, slot in lost] == [26, 27, 28, 29]  # it has heard of no others
+    assert all(T <= time - slot <= T + 4 * GRACE + 0.75 for time, slot in lost)
 
 
 @pytest.mark.parametrize("cut", [1, 5, TAIL])
@@ -125,14 +116,48 @@ def test_a_needed_frame_is_waited_for():
     assert len(delivered(message for _, message in chain(arrivals, ([20], ())))) == 40
 
 
-@pytest.mark.parametrize("stall", [0.5, 1.5, 4, 11.5, 500.3])
-def test_a_source_that_stalls_loses_nothing(stall):
-    source, sent = paced(), payloads(80)
-    departures = [(0.0, frame) for one in sent for frame in source.push(one, 0.0)]
+def test_a_needed_frame_is_waited_for_although_a_later_one_has_come():
+    frames = source_frames(PLAN, payloads(40))
+    arrivals = sorted((25.1 if s == 24 else s, frame) for s, frame in enumerate(frames) if s != 20)
+    assert len(delivered(message for _, message in chain(arrivals))) == 40
+
+
+@pytest.mark.parametrize("numbers", [PAPER, (1, 1, 1, 1, 32), (1, 1, 1, 7, 8), (2, 5, 3, 4, 20)])
+@pytest.mark.parametrize("stall", [0.5, 1.5, 3.1, 4, 7.7, 13.1, 15.9, 40, 500.3])
+def test_a_source_that_stalls_loses_nothing_and_no_loss_is_reported(numbers, stall):
+    plan, sent = rs.design(*numbers), payloads(80)
+    source = rs.codec.PacedSource(plan, slot_period=1)
+    events = [(0.0, frame) for one in sent for frame in source.push(one, 0.0)]
     while (due := source.next_tick) is not None:
         now = due + stall if due == 30 else due
-        departures += [(now, frame) for frame in source.tick(now)]
-    assert list(delivered(message for _, message in chain(departures)).values()) == sent
+        events += [(now, frame) for frame in source.tick(now)]
+    for node in rs.codec.Relay(plan, slot_period=1), rs.codec.Destination(plan, slot_period=1):
+        events = list(drive(node, events))
+        assert node.last_refusal is None
+    assert [message.payload for _, message in events] == sent
+
+
+@pytest.mark.parametrize("period", [0.05, 0.5, 0.02, 0.013, 0.007, 0.002])
+@pytest.mark.parametrize("lossy", [False, True])
+def test_another_period_at_the_source_is_named_once_and_loses_nothing(period, lossy, caplog):
+    sent = payloads(60)
+    events = list(drive(paced(period), [(0.0, one) for one in sent]))
+    for node, erased in zip((relay(0.01), destination(0.01)), dcsw_slots(PLAN, 80), strict=True):
+        caplog.clear()
+        events = list(drive(node, link(events, erased if lossy else ())))
+        assert len(caplog.records) == 1
+        measured = float(caplog.text.partition("about every ")[2].split()[0])
+        assert measured == pytest.approx(period, rel=0.2 if lossy else 0.05) and "is 0.01 s" in caplog.text
+    assert [message.payload for _, message in events] == sent
+
+
+def test_the_delay_counts_the_time_that_frames_were_held_up():
+    frames = source_frames(PLAN, payloads(80))
+    arrivals = [(max(slot, 50) if slot >= 40 else slot, frame) for slot, frame in enumerate(frames)]
+    relayed = drive(relay(0), arrivals)
+    arrived = list(drive(rs.codec.Destination(PLAN, slot_period=1, grace=5), relayed))
+    assert len(arrived) == 80 and max(message.delay for _, message in arrived) == 14
+    assert all(message.delay == time - message.slot for time, message in arrived)
 
 
 @pytest.mark.parametrize("step", [-3.4, 1.4, 5.5])

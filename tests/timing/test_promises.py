@@ -6,10 +6,11 @@ For a long run: CASES=10000 ./run pytest -n auto tests/timing/test_promises.py
 
 import os
 import random
+from itertools import groupby
 
 import pytest
 from gnuradio import relaystream as rs
-from rig import slots_of
+from rig import slot_of, slots_of
 from timed_rig import draw_jitter, draw_traffic, drive, link, reordering_link
 
 CASES = int(os.environ.get("CASES", 400))
@@ -75,7 +76,9 @@ def test_inside_the_model_and_the_grace_every_message_arrives_within_the_bound(p
             erased = draw_admissible(rng, hop, len(events))
             period = 1 + rng.uniform(-200e-6, 200e-6)
             receiver = node(plan, slot_period=period, **options)
-            events = list(drive(receiver, reordering_link(events, erased, draw_jitter(rng, jitter))))
+            events = list(
+                drive(receiver, reordering_link(events, erased, draw_jitter(rng, jitter)))
+            )
             assert receiver.last_refusal is None
 
         assert [(one.slot, one.payload) for _, one in events] == list(sent.items())
@@ -103,9 +106,18 @@ def test_beyond_the_model_each_message_is_delivered_or_reported_exactly_once(par
         assert all(one.payload in (None, sent.get(one.slot)) for _, one in events)
 
 
+def gap_told_by(frame):
+    """The slot at which the gap in a frame's note ends, or None."""
+    return slot_of(frame) + int.from_bytes(frame[14:18], "little") if frame[0] >> 5 == 2 else None
+
+
 def carry(rng, plan, node, events, timing):
     """Send frames over a wild hop into one recording node. Returns what the node sends."""
     erased = draw_wild(rng, plan, len(events))
+    # A gap that the relay tells of in vain looks like any other outage.
+    for _, notes in groupby(range(len(events)), lambda i: gap_told_by(events[i][1])):
+        if gap_told_by(events[(notes := list(notes))[0]][1]) and erased >= set(notes):
+            erased.remove(rng.choice(notes))
     receiver = node(plan, slot_period=timing == "clock", record=True)
     if timing == "markers":
         arrivals = [(time, None if i in erased else x) for i, (time, x) in enumerate(events)]

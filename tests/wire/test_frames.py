@@ -70,4 +70,4 @@ def test_recorded_frames_still_decode_and_are_still_what_is_sent(path):
         erased = recording["erased"]
         assert source_frames(plan, sent, stream=recording["stream"]) == first
         assert feed(rs.codec.Relay(plan), erase(first, erased[0])) == second
-        assert_complete(feed(rs.codec.Destination(plan), erase(second, erased[1])), sent, plan)
+        assert_complete(feed(rs.codec.Destination(plan), erase(second, erased[1])), sent)

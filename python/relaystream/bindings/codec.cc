@@ -99,8 +99,8 @@ template <typename Node>
 void bind_receiver(py::module_& module, const char* name)
 {
     using self = collecting<Node>;
-    const auto make = [name](const plan& code, int mtu, double slot_period,
-                             double grace, bool record) {
+    const auto make = [name](const plan& code, int mtu, double slot_period, double grace,
+                             bool record) {
         auto one = std::make_unique<self>(code, mtu, codec::timing{ slot_period, grace });
         one->node.on_refusal = [name,
                                 &last = one->last_refusal](const codec::refusal& why) {
@@ -111,7 +111,8 @@ void bind_receiver(py::module_& module, const char* name)
             last = why.reason;
         };
         if (record)
-            one->node.log().on_link = [&trace = one->trace](const codec::link_report& slots) {
+            one->node.log().on_link = [&trace =
+                                           one->trace](const codec::link_report& slots) {
                 trace.append(slots.count, slots.erased);
             };
         return one;
@@ -137,7 +138,8 @@ void bind_receiver(py::module_& module, const char* name)
             },
             "No more frames will come: settle what is in flight.")
         .def(
-            "take_trace", [](self& one) { return py::bytes(std::exchange(one.trace, "")); },
+            "take_trace",
+            [](self& one) { return py::bytes(std::exchange(one.trace, "")); },
             "With `record`: a byte for each slot of the hop since the last call, 1 if it "
             "was\nerased. The latest T slots come only with finish().")
         .def_readonly("last_refusal", &self::last_refusal,
