@@ -180,7 +180,7 @@ def main() -> None:
     parser.add_argument("--messages", type=int, default=5000)
     parser.add_argument("--run", type=int, default=19, help="messages between two spare slots")
     parser.add_argument("--slot-period", type=float, default=0.01, help="in seconds")
-    parser.add_argument("--grace", type=float, default=5.0, help="slots that a frame may be late")
+    parser.add_argument("--grace", type=float, default=2.0, help="of both receivers")
     parser.add_argument("--awake", action="store_true", help="keep every core from sleeping")
     args = parser.parse_args()
 

@@ -67,8 +67,8 @@ documentation: |-
 
     Plan: the id of a Relay Stream Plan block. All three nodes need the same plan and MTU.
     Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.
-    Grace: slots by which a frame may be late before a message that needs it is given up.
-    Record Trace: a file that gets hop 1's losses, for the Trace Channel and for "relaystream fit". Leave it empty for none.
+    Grace: slots by which one hop may make a frame early or late, in any order, without causing a loss.
+    Record Trace: a file that gets hop 1's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.
 
     in: frames of hop 1 in any order, and erasure markers.
     out: frames of hop 2, one a slot.

@@ -25,7 +25,12 @@ public:
     const frame& operator[](size_t i) const { return d_frames[i].copy; }
     const frame& back() const { return (*this)[d_count - 1]; }
 
-    void clear() { d_count = 0; }
+    void drop_earliest(size_t count)
+    {
+        std::rotate(d_frames.begin(), d_frames.begin() + count,
+                    d_frames.begin() + d_count);
+        d_count -= count;
+    }
 
     //! Keeps a copy under this slot number. Returns false if it has that slot already.
     bool insert(int64_t slot, const frame& original)
@@ -37,10 +42,8 @@ public:
         const auto same = std::find_if(begin, begin + d_count, later);
         if (same != begin + d_count && same->copy.head.slot == slot)
             return false;
-        if (d_count == d_frames.size()) {
-            std::rotate(begin, begin + 1, d_frames.end());
-            --d_count;
-        }
+        if (d_count == d_frames.size())
+            drop_earliest(1);
         const auto place = std::find_if(begin, begin + d_count, later);
         std::rotate(place, begin + d_count, begin + d_count + 1);
         ++d_count;

@@ -39,7 +39,7 @@ sequencer::sequencer(const settings& setup, slot_handler& node)
       d_log(setup.T + 1, d_reach + 1, depth()),
       d_clock(setup.clock.slot_period),
       d_period_check(setup.clock.slot_period,
-                     d_long_wait + setup.catch_up,
+                     2 * (d_long_wait + setup.catch_up),
                      std::clamp(setup.tail / 2, 4, 8))
 {
 }
@@ -60,29 +60,21 @@ void sequencer::push(const frame& parsed, double now)
     if (verdict == stream_lock::verdict::held || verdict == stream_lock::verdict::ignored)
         return;
 
-    // If this frame is itself far beyond the one that it bears out, it is judged anew.
-    const held_frames& held = d_lock.held();
-    const bool far = !d_lock.challenged() && held.size() == 2 &&
-                     held[1].head.slot - held[0].head.slot > d_setup.T + d_reach;
     if (verdict == stream_lock::verdict::new_stream)
         change_stream();
-    take_held(held.size() - far);
-    if (far) {
-        --d_count.stale;
-        push(parsed, now);
-    }
+    take_held();
 }
 
-void sequencer::take_held(size_t count)
+void sequencer::take_held()
 {
     const held_frames& held = d_lock.held();
-    const int64_t sent_in = held.back().head.slot + held.back().head.lag;
-    d_lock.release(); // the copies last until the next frame is judged
-    d_count.stale -= count;
+    const size_t count = d_lock.borne_out();
     note_arrival(held[count - 1].head.slot, held[count - 1].head);
-    d_sent_in = sent_in;
+    d_sent_in = held.back().head.slot + held.back().head.lag;
+    d_count.stale -= count;
     for (size_t i = 0; i < count; ++i)
         take(held[i].head.slot, held[i]);
+    d_lock.release(count);
     warn_of_rival();
 }
 
@@ -162,7 +154,7 @@ void sequencer::push_marker()
 {
     if (!d_lock.locked()) {
         ++d_early_markers;
-    } else if (!d_lock.challenged()) { // or it may belong to the other stream
+    } else if (!d_lock.in_doubt()) { // or it may follow the frame that is held
         d_log.note_marker(++d_last_input);
         close_through(d_last_input - 1 - d_reach);
         close_heard();
@@ -217,7 +209,9 @@ void sequencer::finish()
 {
     if (d_lock.has_successor()) {
         change_stream();
-        take_held(d_lock.held().size());
+        take_held();
+    } else if (d_lock.leap_is_credible(position())) {
+        take_held();
     }
     if (d_lock.locked())
         close_stream();
@@ -276,7 +270,7 @@ void sequencer::tick(double now)
     for (double due = next_tick(); due != never && now >= due; due = next_tick()) {
         if (due == d_lock.succession_time()) {
             change_stream();
-            take_held(d_lock.held().size());
+            take_held();
         } else {
             d_node.close_slot(++d_closed);
         }

@@ -102,7 +102,7 @@ private:
 
     void change_stream();
     void begin_stream(uint32_t stream, int64_t first_heard);
-    void take_held(size_t count);
+    void take_held();
     void note_arrival(int64_t slot, const header& head);
     void set_clock(int64_t slot, const header& head, bool source_lives);
     void note_gap(int64_t slot, const gap_note& note);

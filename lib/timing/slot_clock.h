@@ -43,8 +43,8 @@ public:
         d_confirmed = false;
     }
 
-    //! A frame that a relay sent by its own clock says nothing of the source's period, and
-    //! so cannot confirm it.
+    //! A frame that a relay sent by its own clock says nothing of the source's period,
+    //! and so cannot confirm it.
     void observe(int64_t slot, double time, bool can_confirm)
     {
         const double error = time - due(slot);
@@ -60,7 +60,8 @@ public:
         // the last. They neither agree nor count.
         const double change = error - std::exchange(d_last_error, error);
         const bool agrees = d_outliers > 0 && std::abs(change) <= tolerance * d_period;
-        const bool in_clump = d_outliers > 0 && error > 0 && time - d_last_outlier < clump * d_period;
+        const bool in_clump =
+            d_outliers > 0 && error > 0 && time - d_last_outlier < clump * d_period;
         d_last_outlier = time;
         if (agrees || (!in_clump && ++d_outliers > max_outliers)) {
             const bool early = error < 0 && d_confirmed;
@@ -71,7 +72,7 @@ public:
 
 private:
     static constexpr double tolerance = 0.75; // periods: above usual jitter, below a slot
-    static constexpr double clump = 0.1; // periods between frames that came together
+    static constexpr double clump = 0.1;      // periods between frames that came together
     static constexpr int memory = 32;         // arrivals in the average
     static constexpr int max_outliers = 4;
 

@@ -10,10 +10,18 @@ stream_lock::stream_lock(const settings& setup)
 {
 }
 
-void stream_lock::release()
+size_t stream_lock::borne_out()
 {
-    d_held.clear();
-    d_holds_leap = false;
+    d_interruptions = 0; // they stay held while they are taken
+    const bool far_apart =
+        d_holds_leap && d_held.back().head.slot - d_held[0].head.slot > d_setup.window;
+    return far_apart ? 1 : d_held.size();
+}
+
+void stream_lock::release(size_t count)
+{
+    d_held.drop_earliest(count);
+    d_holds_leap &= d_held.size() > 0;
     d_passed_over = d_unanswered = d_interruptions = 0;
 }
 
@@ -37,22 +45,21 @@ stream_lock::follow(uint32_t stream, bookmark leaving, double now)
         d_retired[d_retired_count++ % d_retired.size()] = { d_stream, leaving };
     d_locked = true;
     d_stream = stream;
+    d_unanswered = 0;
     d_last_life = now;
     return resumed;
 }
 
-// A frame that is far ahead, or the first frame of all, needs a second that agrees with
-// it. A second that is far ahead again agrees, but must then be borne out in its turn.
+// A frame that is far ahead, or the first frame of all, needs a second of its kind.
 stream_lock::verdict stream_lock::judge_leap(const frame& parsed, int64_t slot)
 {
-    const bool agrees = d_holds_leap && d_held[0].head.stream == parsed.head.stream &&
-                        slot >= d_held[0].head.slot - d_setup.window;
-    if (agrees && slot == d_held[0].head.slot)
-        return verdict::ignored;
+    const bool agrees = d_holds_leap && d_held[0].head.stream == parsed.head.stream;
     if (!agrees)
         release();
-    d_held.insert(slot, parsed);
+    if (!d_held.insert(slot, parsed))
+        return verdict::ignored;
     d_holds_leap = true;
+    d_interruptions = 0;
     if (d_locked)
         return agrees ? verdict::jump : verdict::held;
     return agrees || slot <= d_setup.T ? verdict::new_stream : verdict::held;
@@ -62,7 +69,7 @@ stream_lock::verdict stream_lock::judge_leap(const frame& parsed, int64_t slot)
 bool stream_lock::must_wait_its_turn(const frame& parsed)
 {
     const bool starts_first_stream = !d_locked && parsed.head.slot <= d_setup.T;
-    return (d_holds_leap || challenged()) && !starts_first_stream &&
+    return (d_holds_leap || d_unanswered > 0) && !starts_first_stream &&
            d_held.back().head.stream != parsed.head.stream && ++d_passed_over <= 3;
 }
 
@@ -104,7 +111,8 @@ stream_lock::judge_challenger(const frame& parsed, int64_t slot, double now)
 
 bool stream_lock::interrupt_challenger()
 {
-    if (d_holds_leap)
+    // A frame that is far ahead may only have overtaken a few others.
+    if (d_holds_leap && ++d_interruptions > d_setup.T)
         release();
     if (std::exchange(d_unanswered, 0) == 0)
         return false;

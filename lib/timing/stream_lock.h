@@ -58,11 +58,14 @@ public:
     bool note_life(double now)
     {
         d_last_life = now;
-        return d_held.size() > 0 && interrupt_challenger();
+        return (d_holds_leap || d_unanswered > 0) && interrupt_challenger();
     }
 
-    //! Whether another stream has been heard since the current one last was.
-    bool challenged() const { return d_locked && d_unanswered > 0; }
+    //! Whether a frame has been held since the current stream was last heard.
+    bool in_doubt() const
+    {
+        return d_unanswered > 0 || (d_holds_leap && d_interruptions == 0);
+    }
 
     //! Whether the held frames are enough to replace the current stream once that is
     //! dead.
@@ -75,11 +78,21 @@ public:
                                                       : never;
     }
 
+    //! Whether to believe a frame that is far ahead, when no other will come to bear it
+    //! out: nothing has contradicted it, or the stream has since come near it.
+    bool leap_is_credible(int64_t position) const
+    {
+        return d_locked && d_holds_leap &&
+               (d_interruptions == 0 || d_held[0].head.slot <= position + d_setup.window);
+    }
+
     //! Another stream that lives beside the current one. It names each only once.
     std::optional<uint32_t> take_rival() { return std::exchange(d_rival, std::nullopt); }
 
     const held_frames& held() const { return d_held; }
-    void release();
+    //! How many of them to take. Of two frames far apart, the later needs another.
+    size_t borne_out();
+    void release(size_t count);
 
     //! Changes to another stream. Returns its bookmark, if it has been followed before.
     std::optional<bookmark> follow(uint32_t stream, bookmark leaving, double now);
@@ -106,6 +119,7 @@ private:
     verdict judge_leap(const frame& parsed, int64_t slot);
     verdict judge_stranger(const frame& parsed, double now);
     verdict judge_challenger(const frame& parsed, int64_t slot, double now);
+    void release() { release(d_held.size()); }
     bool must_wait_its_turn(const frame& parsed);
     bool interrupt_challenger();
     void name_rival(uint32_t id);

@@ -54,7 +54,7 @@ def test_fades_within_the_model_cost_messages_only_without_coding(scripts, tmp_p
     received, counters = send(scripts["radio_loopback"], data, tmp_path)
     assert received == data
     assert counters["hop1_rx"]["missed"] > 20 and counters["hop2_rx"]["missed"] > 20
-    assert counters["destination"]["lost"] == 0 and counters["destination"]["worst_delay"] <= 8
+    assert counters["destination"]["lost"] == 0 and counters["destination"]["recovered"] > 20
 
     received, _ = send(scripts["uncoded_loopback"], data, tmp_path)
     assert 100 * 200 < len(received) < 260 * 200

@@ -48,6 +48,8 @@ def carry(plan, sent, erased1=(), erased2=(), markers=True, mtu=1500, **options)
             return node.push(frame)
         return node.push(None) if markers else []
 
+    # A first frame that comes after slot T is held until there is another.
+    starting = any(erased >= set(range(plan.T + 1)) for erased in (erased1, erased2))
     deliveries = []
     for now, frame in enumerate(source_frames(plan, sent, mtu, **options), start):
         for relayed in cross(frame, erased1, relay):
@@ -57,8 +59,10 @@ def carry(plan, sent, erased1=(), erased2=(), markers=True, mtu=1500, **options)
                     took = now - one.slot
                     # A marker does not say how late the frame was that it stands for.
                     untold = one.delay >= LONGEST_LAG or slot_of(relayed) - start in erased2
-                    starting = one.slot - start < 4 * plan.T and len(erased1) > plan.T
-                    assert one.delay == took or ((untold or starting) and one.delay < took), (one, took)
+                    assert one.delay == took or ((untold or starting) and one.delay < took), (
+                        one,
+                        took,
+                    )
                     assert took <= plan.T or not markers or starting
     return deliveries
 

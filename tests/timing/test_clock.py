@@ -147,7 +147,10 @@ def test_another_period_at_the_source_is_named_once_and_loses_nothing(period, lo
         events = list(drive(node, link(events, erased if lossy else ())))
         assert len(caplog.records) == 1
         measured = float(caplog.text.partition("about every ")[2].split()[0])
-        assert measured == pytest.approx(period, rel=0.2 if lossy else 0.05) and "is 0.01 s" in caplog.text
+        assert (
+            measured == pytest.approx(period, rel=0.2 if lossy else 0.05)
+            and "is 0.01 s" in caplog.text
+        )
     assert [message.payload for _, message in events] == sent
 
 

@@ -8,13 +8,13 @@ import pytest
 from gnuradio import relaystream as rs
 from rig import (
     PAPER,
-    assert_complete,
     crc32c,
     dcsw_slots,
     erase,
     feed,
     forge,
     payloads,
+    slot_of,
     source_frames,
 )
 
@@ -67,7 +67,30 @@ def test_recorded_frames_still_decode_and_are_still_what_is_sent(path):
         plan = rs.design(*recording["design"])
         sent = [None if one is None else bytes.fromhex(one) for one in recording["payloads"]]
         first, second = ([*map(bytes.fromhex, recording[hop])] for hop in ("hop1", "hop2"))
-        erased = recording["erased"]
+        erased, markers = recording["erased"], recording.get("markers", True)
         assert source_frames(plan, sent, stream=recording["stream"]) == first
-        assert feed(rs.codec.Relay(plan), erase(first, erased[0])) == second
-        assert_complete(feed(rs.codec.Destination(plan), erase(second, erased[1])), sent)
+        assert feed(rs.codec.Relay(plan), erase(first, erased[0], markers)) == second
+        deliveries = feed(rs.codec.Destination(plan), erase(second, erased[1], markers))
+        lost = recording.get("lost", [])
+        assert [(one.slot, one.payload) for one in deliveries] == [
+            (slot, None if slot in lost else one)
+            for slot, one in enumerate(sent)
+            if one is not None
+        ]
+
+
+def test_only_the_frames_before_a_long_gap_are_of_version_2():
+    plan = rs.design(*PAPER)
+    first = source_frames(plan, payloads(200))
+    second = feed(rs.codec.Relay(plan), erase(first, [*range(20, 36), *range(50, 110)], False))
+    assert {frame[0] >> 5 for frame in first} == {1}
+    assert [slot_of(frame) for frame in second if frame[0] >> 5 == 2] == list(range(50, 58))
+    assert [frame[1] for frame in second[34:38]] == [
+        203,
+        202,
+        201,
+        0,
+    ]  # the lag, once 36 is borne out
+    extension = second[51][12:23]
+    assert extension[:9] == bytes([1, 6, 59, 0, 0, 0, 60, 0, 0])
+    assert extension[9:] == (crc32c(0xFFFFFFFF, extension[:9]) & 0xFFFF).to_bytes(2, "little")
