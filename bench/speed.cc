@@ -20,7 +20,7 @@ namespace {
 
 // One encode a hop (a call for each layer), two CRC passes and four copies of the
 // payload, on aligned symbols of at least one vector, in memory that stays in the nearest
-// cache.
+// cache. An end-to-end plan is encoded once; its patches and recovery are not counted.
 class baseline
 {
 public:
@@ -29,26 +29,26 @@ public:
           d_size(
               std::max(codec::symbol_size(payload.size, code.k()), codec::vector_size)),
           d_stride(codec::whole_vectors(d_size)),
-          d_message(code.k() * d_stride),
+          d_message((code.end_to_end ? code.T + 1 : 1) * code.k() * d_stride),
           d_copy(code.k() * d_stride),
           d_parities(max_layer_symbols * d_stride)
     {
-        for (const hop& link : code.hops) {
-            for (const layer& block : link.layers) {
-                call& one = d_calls.emplace_back();
-                std::vector<uint8_t> matrix;
-                for (const auto& row : block.parity) {
-                    matrix.insert(matrix.end(), row.begin(), row.end());
-                    one.outputs.push_back(d_parities.data() +
-                                          one.outputs.size() * d_stride);
-                }
-                for (int j : block.symbols)
-                    one.inputs.push_back(d_message.data() + j * d_stride);
-                one.tables.resize(codec::matrix::table_size(1, matrix.size()));
-                ec_init_tables(one.inputs.size(), one.outputs.size(), matrix.data(),
-                               one.tables.data());
+        for (const hop& link : code.hops)
+            for (const layer& block : link.layers)
+                add_call(block.symbols, block.parity);
+        if (!code.end_to_end)
+            return;
+        std::map<std::vector<int>, std::vector<std::vector<int>>> rows_by_inputs;
+        for (const auto& parity : code.end_to_end->parities) {
+            std::vector<int> inputs, row;
+            for (const term& one : parity) {
+                inputs.push_back(one.age * code.k() + one.symbol);
+                row.push_back(one.coefficient);
             }
+            rows_by_inputs[inputs].push_back(row);
         }
+        for (const auto& [inputs, rows] : rows_by_inputs)
+            add_call(inputs, rows);
     }
 
     void step()
@@ -71,6 +71,21 @@ private:
         std::vector<uint8_t*> outputs;
     };
 
+    void add_call(const std::vector<int>& inputs,
+                  const std::vector<std::vector<int>>& rows)
+    {
+        call& one = d_calls.emplace_back();
+        std::vector<uint8_t> matrix;
+        for (const auto& row : rows) {
+            matrix.insert(matrix.end(), row.begin(), row.end());
+            one.outputs.push_back(d_parities.data() + one.outputs.size() * d_stride);
+        }
+        for (int j : inputs)
+            one.inputs.push_back(d_message.data() + j * d_stride);
+        one.tables.resize(codec::matrix::table_size(1, matrix.size()));
+        ec_init_tables(inputs.size(), rows.size(), matrix.data(), one.tables.data());
+    }
+
     void copy(uint8_t* to, const uint8_t* from) const
     {
         std::memcpy(to, from, d_payload.size);
@@ -91,27 +106,29 @@ public:
     chain(const plan& code, codec::bytes payload, bool dense)
         : d_payload(payload),
           d_source(code, mtu()),
-          d_relay(code,
-                  mtu(),
-                  {},
-                  [this](codec::bytes wire) { cross(1, wire, d_destination); }),
-          d_destination(
-              code, mtu(), {}, [](const codec::delivery& one) { CHECK(one.payload); })
+          d_relay(codec::make_relay(
+              code,
+              mtu(),
+              {},
+              [this](codec::bytes wire) { cross(1, wire, d_destination); })),
+          d_destination(code, mtu(), {}, [](const codec::delivery&) {})
     {
         for (int u = 0; u < 2; ++u) {
-            const auto model = make_dcsw(code.hops[u].a, code.hops[u].b,
-                                         testing::window_of(code, u), 0, u, true);
+            const auto model = code.end_to_end
+                                   ? make_independent(0.05, u)
+                                   : make_dcsw(code.hops[u].a, code.hops[u].b,
+                                               testing::window_of(code, u), 0, u, true);
             // The pattern repeats, so it ends with a clean window.
             for (size_t i = 0; i < period; ++i)
                 d_erased[u].push_back(dense && i + code.T < period && model->next());
         }
     }
 
-    void step() { cross(0, d_source.push(d_payload), d_relay); }
+    void step() { cross(0, d_source.push(d_payload), *d_relay); }
 
-    void check(int64_t steps) const
+    void check(int64_t steps, double share) const
     {
-        CHECK(d_destination.counters()["delivered"] >= steps - max_deadline);
+        CHECK(d_destination.counters()["delivered"] >= share * steps - max_deadline);
     }
 
 private:
@@ -129,7 +146,7 @@ private:
 
     codec::bytes d_payload;
     codec::source d_source;
-    codec::relay d_relay;
+    std::unique_ptr<codec::relay> d_relay;
     codec::destination d_destination;
     std::vector<uint8_t> d_erased[2];
     size_t d_frames[2] = {};
@@ -191,7 +208,8 @@ int main(int argc, char** argv)
             }
         }
         codec::shortcuts = all;
-        nodes.check(before + batch * rounds * std::size(variants));
+        nodes.check(before + batch * rounds * std::size(variants),
+                    code.end_to_end ? 0.95 : 1);
         for (const auto& column : times)
             std::printf("%.1f ", median(column));
         std::printf("\n");

@@ -24,10 +24,20 @@ from native import harness  # noqa: E402
 PLANS = [harness.PAPER, (2, 3, 1, 2, 9), harness.LAYERED, (1, 1, 1, 1, 32)]
 CASES = list(itertools.product((200, 1200), ("none", "dense")))
 PAPER = rs.design(*harness.PAPER)
+END_TO_END = [
+    rs.design_sliding("1/2", 12, 6),
+    rs.design_sliding("2/3", 8),
+    rs.design_sliding("2/3", 20, patch_window=10),
+    rs.design_sliding("2/3", 20),
+    rs.design_end_to_end(1, 12, 12),
+    rs.design_end_to_end(1, 6, 12),
+    rs.design_end_to_end(1, 10, 20),
+    rs.design_end_to_end(2, 5, 12),
+]
 
 
 def native(
-    plans: Sequence[tuple[int, ...]], *arguments: object, **variables: str
+    plans: Sequence[object], *arguments: object, **variables: str
 ) -> list[tuple[float, ...]]:
     """Nanoseconds a message for each plan: the baseline's, the nodes', and the nodes' without
     each shortcut."""
@@ -60,6 +70,12 @@ def codec_on_avx2() -> None:
         print("This machine cannot hide what is newer than AVX2, or has no AVX2")
 
 
+def end_to_end() -> None:
+    print("End-to-end plans at 1,200 B, with 5% loss on each hop: ns / the baseline's = ratio")
+    for plan, (bare, ours, *_) in zip(END_TO_END, native(END_TO_END, 1200, "dense"), strict=True):
+        print(f"  {plan!r:76}{ours:6.0f} / {bare:.0f} = {ours / bare:.2f}")
+
+
 def scaling() -> None:
     print("Scaling, with dense loss")
     for arguments in (harness.PAPER, harness.LAYERED):
@@ -78,6 +94,12 @@ def coding_blocks(probability: float) -> list[Any]:
     )
     source = rs.source_encoder(PAPER, flush_after=0)
     return [source, one, rs.relay_recoder(PAPER), two, rs.destination_decoder(PAPER)]
+
+
+def end_to_end_blocks() -> list[Any]:
+    plan, (one, two) = END_TO_END[1], (rs.independent_channel(0.05, seed) for seed in (0, 1))
+    source = rs.source_encoder(plan, flush_after=0)
+    return [source, one, rs.relay_recoder(plan), two, rs.destination_decoder(plan)]
 
 
 def stock_blocks() -> list[Any]:
@@ -105,16 +127,14 @@ def pdus_a_second(stages: list[Any], size: int, count: int = 30_000) -> float:
 
 def flowgraph() -> None:
     print("Five blocks in a flowgraph: PDUs a second / five pdu_set blocks' = ratio")
-    for size, loss in CASES:
+    for size, loss in [*CASES, (1200, "5%, sliding")]:
+        ours_made = {"none": partial(coding_blocks, 0.0), "dense": partial(coding_blocks, 1.0)}
+        make = ours_made.get(loss, end_to_end_blocks)
         pairs = [
-            (
-                pdus_a_second(coding_blocks(1.0 if loss == "dense" else 0.0), size),
-                pdus_a_second(stock_blocks(), size),
-            )
-            for _ in range(7)
+            (pdus_a_second(make(), size), pdus_a_second(stock_blocks(), size)) for _ in range(7)
         ]
         ours, stock = map(statistics.median, zip(*pairs, strict=True))
-        print(f"  {size:5} B, loss {loss:6}{ours:9,.0f} / {stock:,.0f} = {ours / stock:.2f}")
+        print(f"  {size:5} B, loss {loss:12}{ours:9,.0f} / {stock:,.0f} = {ours / stock:.2f}")
 
 
 def nanoseconds(work: Callable[[], object], messages: int) -> float:
@@ -175,7 +195,8 @@ def from_python() -> None:
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (codec, codec_on_avx2, scaling, flowgraph, from_python)
+        part.__name__: part
+        for part in (codec, codec_on_avx2, end_to_end, scaling, flowgraph, from_python)
     }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -38,6 +38,29 @@ sum(const uint8_t* const* inputs, int input_count, uint8_t* output, int size)
 
 } // namespace
 
+const std::array<std::array<uint8_t, 256>, 256> product_table = [] {
+    std::array<std::array<uint8_t, 256>, 256> table;
+    for (int x = 0; x < 256; ++x)
+        for (int y = 0; y < 256; ++y)
+            table[x][y] = gf_mul(x, y);
+    return table;
+}();
+
+uint8_t inverse(uint8_t x) { return gf_inv(x); }
+
+void add_multiple(uint8_t* to, const uint8_t* from, uint8_t factor, int size)
+{
+    if (size < vector_size) { // ISA-L would do the same, after making its tables
+        const auto& products = product_table[factor];
+        for (int at = 0; at < size; ++at)
+            to[at] ^= products[from[at]];
+        return;
+    }
+    alignas(vector_size) uint8_t tables[matrix::table_size(1, 1)];
+    ec_init_tables(1, 1, &factor, tables);
+    ec_encode_data_update(size, 1, 1, 0, tables, const_cast<uint8_t*>(from), &to);
+}
+
 matrix::matrix(const uint8_t* coefficients, int rows, int columns, uint8_t* tables)
     : d_tables(tables),
       d_rows(rows),
@@ -61,6 +84,15 @@ void matrix::multiply(const uint8_t* const* inputs,
 #endif
     ec_encode_data(std::max(size, vector_size), d_columns, d_rows, d_tables,
                    const_cast<uint8_t**>(inputs), const_cast<uint8_t**>(outputs));
+}
+
+void matrix::add_column(int column,
+                        const uint8_t* input,
+                        uint8_t* const* outputs,
+                        int size) const
+{
+    ec_encode_data_update(whole_vectors(size), d_columns, d_rows, column, d_tables,
+                          const_cast<uint8_t*>(input), const_cast<uint8_t**>(outputs));
 }
 
 } // namespace gr::relaystream::codec

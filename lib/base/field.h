@@ -2,8 +2,18 @@
 #pragma once
 
 #include "memory.h"
+#include <array>
 
 namespace gr::relaystream::codec {
+
+//! Row x holds the products of x with every element.
+extern const std::array<std::array<uint8_t, 256>, 256> product_table;
+
+inline uint8_t product(uint8_t x, uint8_t y) { return product_table[x][y]; }
+uint8_t inverse(uint8_t x);
+
+//! Adds a multiple of exactly `size` bytes to as many others.
+void add_multiple(uint8_t* to, const uint8_t* from, uint8_t factor, int size);
 
 //! A matrix over GF(2^8), prepared for multiplying symbols. It owns no memory.
 class matrix
@@ -27,6 +37,11 @@ public:
     //! Takes an input for each column and gives an output for each row, all of `size`
     //! bytes. It may read and write each of them up to whole_vectors(size).
     void multiply(const uint8_t* const* inputs, uint8_t* const* outputs, int size) const;
+
+    //! Adds one column's share of that product to the outputs. The input must have zeros
+    //! behind it, up to whole_vectors(size).
+    void
+    add_column(int column, const uint8_t* input, uint8_t* const* outputs, int size) const;
 
 private:
     uint8_t* d_tables = nullptr;

@@ -3,6 +3,7 @@
 #include <gnuradio/relaystream/plan.h>
 #include <algorithm>
 #include <iomanip>
+#include <set>
 
 namespace gr::relaystream {
 namespace {
@@ -42,7 +43,44 @@ void validate_hop(const hop& link, int k)
     in_range("a hop's n", link.n(), k, max_hop_symbols);
 }
 
+void validate_end_to_end(const end_to_end_code& code, int T)
+{
+    in_range("k * T", code.k * T, 1, max_symbols_in_deadline);
+    in_range("n", code.k + code.parities.size(), size_t{ 1 },
+             size_t{ max_end_to_end_symbols });
+    in_range("patch_window", code.patch_window, 0, T);
+    in_range("b", code.b, 0, T);
+    for (const auto& parity : code.parities) {
+        std::set<std::pair<int, int>> covered;
+        for (const term& one : parity) {
+            in_range("a coefficient", one.coefficient, 1, 255);
+            covered.emplace(in_range("an age", one.age, 0, T),
+                            in_range("a symbol's index", one.symbol, 0, code.k - 1));
+        }
+        require(covered.size() == parity.size(), "a parity has two terms for one symbol");
+    }
+}
+
 } // namespace
+
+int end_to_end_code::memory() const
+{
+    int oldest = 0;
+    for (const auto& parity : parities)
+        for (const term& one : parity)
+            oldest = std::max(oldest, one.age);
+    return oldest;
+}
+
+int plan::n(int hop_index) const
+{
+    return end_to_end ? k() + int(end_to_end->parities.size()) : hops.at(hop_index).n();
+}
+
+int plan::tail() const
+{
+    return T + (end_to_end ? std::max(end_to_end->b, 2) : hops[0].b + hops[1].b);
+}
 
 int hop::n() const
 {
@@ -73,6 +111,8 @@ void plan::validate() const
 {
     in_range("T", T, 2, max_deadline);
     in_range("k", k(), 1, max_message_symbols);
+    if (end_to_end)
+        return validate_end_to_end(*end_to_end, T);
     in_range("b1", hops[0].b, 1, T - 1);
     in_range("b2", hops[1].b, 1, T - hops[0].b);
     for (const hop& link : hops)
@@ -85,9 +125,12 @@ void plan::validate() const
 
 std::string plan::describe() const
 {
-    return text("(a1, b1, a2, b2, T) = (", hops[0].a, ", ", hops[0].b, ", ", hops[1].a,
-                ", ", hops[1].b, ", ", T, "), k = ", k(), ", fingerprint ", std::hex,
-                std::setfill('0'), std::setw(8), fingerprint);
+    const std::string code =
+        end_to_end ? text("an end-to-end plan with T = ", T, ", n = ", n(0))
+                   : text("(a1, b1, a2, b2, T) = (", hops[0].a, ", ", hops[0].b, ", ",
+                          hops[1].a, ", ", hops[1].b, ", ", T, ")");
+    return text(code, ", k = ", k(), ", fingerprint ", std::hex, std::setfill('0'),
+                std::setw(8), fingerprint);
 }
 
 } // namespace gr::relaystream

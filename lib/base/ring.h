@@ -59,6 +59,7 @@ public:
     void insert(int64_t slot) { d_members[slot].slot = slot; }
     bool contains(int64_t slot) const { return d_members[slot].slot == slot; }
     void clear() { d_members.clear(); }
+    size_t depth() const { return d_members.size(); }
 
 private:
     struct member {

@@ -61,12 +61,23 @@ void test_products(const uint8_t* coefficients, int rows, const uint8_t* noise)
                     product_by_bits(coefficients[q * tested_columns + i], inputs[i][at]);
     }
     for (int size : tested_sizes) {
-        std::fill(found.begin(), found.end(), 0);
+        const auto check = [&](const char* way) {
+            for (int q = 0; q < rows; ++q)
+                expect(std::memcmp(outputs[q], &known[q * stride], size) == 0,
+                       "a product of ", rows, " x ", tested_columns,
+                       " coefficients with symbols of ", size, " bytes, made ", way, ",");
+            std::fill(found.begin(), found.end(), 0);
+        };
         factors.multiply(inputs, outputs, size);
+        check("at once");
+        for (int i = 0; i < tested_columns; ++i)
+            factors.add_column(i, inputs[i], outputs, size);
+        check("by columns");
         for (int q = 0; q < rows; ++q)
-            expect(std::memcmp(outputs[q], &known[q * stride], size) == 0,
-                   "a product of ", rows, " x ", tested_columns,
-                   " coefficients with symbols of ", size, " bytes");
+            for (int i = 0; i < tested_columns; ++i)
+                add_multiple(outputs[q], inputs[i], coefficients[q * tested_columns + i],
+                             size);
+        check("term by term");
     }
 }
 

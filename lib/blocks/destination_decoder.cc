@@ -13,14 +13,15 @@ public:
     destination_decoder_impl(const plan& code,
                              int mtu,
                              const codec::timing& clock,
-                             const std::string& record)
+                             const std::string& record,
+                             int hop)
         : gr::block("destination_decoder", no_streams(), no_streams()),
           receiver_block(clock.slot_period),
           d_destination(code, mtu, clock, [this](const codec::delivery& message) {
               publish(message);
           })
     {
-        attach(d_destination, 2, record);
+        attach(d_destination, hop, record);
         message_port_register_out(key().lost);
     }
 
@@ -69,10 +70,11 @@ destination_decoder::sptr destination_decoder::make(const plan& code,
                                                     int mtu,
                                                     double slot_period,
                                                     double grace,
-                                                    const std::string& record)
+                                                    const std::string& record,
+                                                    int hop)
 {
     return gnuradio::make_block_sptr<blocks::destination_decoder_impl>(
-        code, mtu, codec::timing{ slot_period, grace }, record);
+        code, mtu, codec::timing{ slot_period, grace }, record, hop);
 }
 
 } // namespace gr::relaystream

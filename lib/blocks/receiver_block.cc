@@ -6,7 +6,7 @@ namespace gr::relaystream::blocks {
 void receiver_block::attach(codec::receiver& node, int hop, const std::string& record)
 {
     d_node = &node;
-    d_hop = hop;
+    d_hop = in_range("hop", hop, 1, 1000);
     if (!record.empty())
         d_trace.emplace(record, hop);
     node.log().on_link = [this](const codec::link_report& slots) { report(slots); };

@@ -13,14 +13,15 @@ public:
     relay_recoder_impl(const plan& code,
                        int mtu,
                        const codec::timing& clock,
-                       const std::string& record)
+                       const std::string& record,
+                       int hop)
         : gr::block("relay_recoder", no_streams(), no_streams()),
           receiver_block(clock.slot_period),
-          d_relay(code, mtu, clock, [this](codec::bytes wire) {
+          d_relay(codec::make_relay(code, mtu, clock, [this](codec::bytes wire) {
               send(key().out, make_pdu(wire));
-          })
+          }))
     {
-        attach(d_relay, 1, record);
+        attach(*d_relay, hop, record);
     }
 
     ~relay_recoder_impl() override { stop_timer(); }
@@ -28,7 +29,7 @@ public:
     counter_map counters() override { return node_counters(); }
 
 private:
-    codec::relay d_relay;
+    const std::unique_ptr<codec::relay> d_relay;
 };
 
 } // namespace
@@ -38,10 +39,11 @@ relay_recoder::sptr relay_recoder::make(const plan& code,
                                         int mtu,
                                         double slot_period,
                                         double grace,
-                                        const std::string& record)
+                                        const std::string& record,
+                                        int hop)
 {
     return gnuradio::make_block_sptr<blocks::relay_recoder_impl>(
-        code, mtu, codec::timing{ slot_period, grace }, record);
+        code, mtu, codec::timing{ slot_period, grace }, record, hop);
 }
 
 } // namespace gr::relaystream

@@ -9,37 +9,37 @@ namespace {
 constexpr int simulated_symbol_size = 8;
 constexpr size_t distinct_payloads = 4093;
 
-void cross(erasure_model& link, codec::bytes wire, codec::receiver& to)
-{
-    if (link.next())
-        to.push_erasure();
-    else
-        to.push(wire);
-}
-
 } // namespace
 
-simulator::simulator(const plan& code,
-                     const erasure_model& hop1,
-                     const erasure_model& hop2)
-    : d_hop1(hop1.clone()),
-      d_hop2(hop2.clone()),
+simulator::simulator(const plan& code, const std::vector<const erasure_model*>& hops)
+    : d_hops(with_distinct_seeds(hops)),
       d_payload_size(code.k() * simulated_symbol_size - codec::length_size -
                      codec::crc_size),
-      d_source(code, d_payload_size, 0),
-      d_relay(code,
-              d_payload_size,
-              {},
-              [this](codec::bytes wire) { cross(*d_hop2, wire, d_destination); }),
-      d_destination(code, d_payload_size, {}, [this](const codec::delivery& message) {
-          record(message);
-      })
+      d_source(code, d_payload_size, 0)
 {
+    in_range("the number of hops", hops.size(), size_t{ 1 }, size_t{ 100 });
+    require(code.end_to_end || hops.size() == 2, "this plan is for two hops, not ",
+            hops.size(), "; an end-to-end or a sliding plan takes any number");
+    for (size_t next = 1; next < hops.size(); ++next)
+        d_nodes.push_back(
+            codec::make_relay(code, d_payload_size, {},
+                              [this, next](codec::bytes wire) { cross(next, wire); }));
+    d_nodes.push_back(std::make_unique<codec::destination>(
+        code, d_payload_size, codec::timing{},
+        [this](const codec::delivery& message) { record(message); }));
     // So that each hop carries one frame a slot, even before the first has arrived.
-    d_relay.expect(d_source.stream());
-    d_destination.expect(d_source.stream());
+    for (const auto& node : d_nodes)
+        node->expect(d_source.stream());
     d_noise.resize(distinct_payloads + d_payload_size);
     std::generate(d_noise.begin(), d_noise.end(), std::mt19937());
+}
+
+void simulator::cross(size_t hop_index, codec::bytes wire)
+{
+    if (d_hops[hop_index]->next())
+        d_nodes[hop_index]->push_erasure();
+    else
+        d_nodes[hop_index]->push(wire);
 }
 
 codec::bytes simulator::payload_of(int64_t slot)
@@ -52,16 +52,16 @@ std::vector<uint8_t> simulator::run(int64_t messages)
     require(!d_finished, "the simulation has finished");
     require(messages >= 0, "messages must not be negative, not ", messages);
     for (int64_t i = 0; i < messages; ++i)
-        cross(*d_hop1, d_source.push(payload_of(d_sent++)), d_relay);
+        cross(0, d_source.push(payload_of(d_sent++)));
     return std::exchange(d_fates, {});
 }
 
 std::vector<uint8_t> simulator::finish()
 {
     d_finished = true;
-    d_source.flush([this](codec::bytes wire) { cross(*d_hop1, wire, d_relay); });
-    d_relay.finish();
-    d_destination.finish();
+    d_source.flush([this](codec::bytes wire) { cross(0, wire); });
+    for (const auto& node : d_nodes)
+        node->finish();
     lose_until(d_sent);
     return std::exchange(d_fates, {});
 }

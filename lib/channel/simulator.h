@@ -8,8 +8,8 @@
 
 namespace gr::relaystream::channel {
 
-//! The three real nodes joined by two erasure models, which step once a frame and mark
-//! their erasures as the channel blocks do.
+//! The real nodes joined by an erasure model for each hop. The models step once a frame,
+//! and mark their erasures as the channel blocks do.
 class simulator
 {
 public:
@@ -17,7 +17,7 @@ public:
     static constexpr uint8_t lost = 255;
     static constexpr uint8_t recovered = 128;
 
-    simulator(const plan& code, const erasure_model& hop1, const erasure_model& hop2);
+    simulator(const plan& code, const std::vector<const erasure_model*>& hops);
     simulator(const simulator&) = delete;
 
     //! Sends more messages, and returns the fates that are newly settled, in order.
@@ -28,17 +28,16 @@ public:
     std::vector<uint8_t> finish();
 
 private:
+    void cross(size_t hop_index, codec::bytes wire);
     codec::bytes payload_of(int64_t slot);
     void record(const codec::delivery& message);
     void lose_until(int64_t slot);
 
-    erasure_model::uptr d_hop1;
-    erasure_model::uptr d_hop2;
+    std::vector<erasure_model::uptr> d_hops;
     std::vector<uint8_t> d_noise;
     size_t d_payload_size;
     codec::source d_source;
-    codec::relay d_relay;
-    codec::destination d_destination;
+    std::vector<std::unique_ptr<codec::receiver>> d_nodes; // behind each hop
     std::vector<uint8_t> d_fates;
     int64_t d_sent = 0;
     int64_t d_settled = 0;

@@ -4,13 +4,11 @@
 namespace gr::relaystream::codec {
 
 hop_encoder::hop_encoder(const hop& link, int k, const frame_format& format)
-    : d_format(format),
+    : d_builder(format),
       d_k(k),
       d_history(format, link.span() + 1),
       d_combiner(link, d_history.cell_size()),
-      d_parities(format.n() - k),
-      d_sizes(format.n()),
-      d_padded_frame(format.headroom() + format.max_body_size())
+      d_parities(format.n() - k)
 {
     const auto places = places_of(link, d_k);
     for (size_t i = 0; i < places.size(); ++i) {
@@ -133,34 +131,17 @@ inline int hop_encoder::write_parity(const parity& which, int64_t slot, uint8_t*
 bytes hop_encoder::add_parities(const header& head, const history::row& row, uint8_t* end)
 {
     bool one_size = row.symbol_size >= 0;
-    int* size = &d_sizes[d_k - 1];
+    int* size = d_builder.sizes() + d_k - 1;
     for (const parity& one : d_parities) {
         end += * ++size = write_parity(one, head.slot, end);
         one_size &= *size == row.symbol_size;
     }
     const size_t total = end - row.body;
-    return one_size ? d_format.write_header(head, row.body, total, 0)
-                    : with_mixed_sizes(head, row, total);
-}
-
-// Either lists the sizes or pads every symbol to the longest, whichever is shorter.
-bytes hop_encoder::with_mixed_sizes(const header& head,
-                                    const history::row& row,
-                                    size_t total)
-{
+    if (one_size)
+        return d_builder.finish_one_size(head, row.body, total);
     for (int j = 0; j < d_k; ++j)
-        d_sizes[j] = row[j].size;
-    const int longest = *std::max_element(d_sizes.begin(), d_sizes.end());
-    const size_t padded = d_sizes.size() * longest;
-    const size_t list_size = d_format.write_sizes(d_sizes.data(), row.body);
-    if (list_size + total < padded)
-        return d_format.write_header(head, row.body, total, list_size);
-
-    uint8_t* const body = d_padded_frame.data() + d_format.headroom();
-    const uint8_t* from = row.body;
-    for (size_t x = 0; x < d_sizes.size(); from += d_sizes[x++])
-        copy_padded(body + x * longest, { from, d_sizes[x] }, longest);
-    return d_format.write_header(head, body, padded, 0);
+        d_builder.sizes()[j] = row[j].size;
+    return d_builder.finish(head, row.body, total);
 }
 
 } // namespace gr::relaystream::codec

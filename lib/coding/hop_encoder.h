@@ -1,23 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "codes.h"
 #include "combiner.h"
+#include "frame_builder.h"
 
 namespace gr::relaystream::codec {
 
 //! Adds a hop's parities to the message symbols of each slot, and makes the frame. Slots
 //! must increase; one that is left out counts as all zeros. A frame holds until the next.
-class hop_encoder
+class hop_encoder final : public encoder
 {
 public:
     hop_encoder(const hop& link, int k, const frame_format& format);
 
     bytes encode(const header& head, const symbol_list& message);
 
-    //! To save a copy, write k symbols of one size end to end into the slot's workspace,
-    //! and call encode_workspace().
-    uint8_t* workspace(int64_t slot) { return d_history[slot].body; }
-    bytes encode_workspace(const header& head, int symbol_size);
+    uint8_t* workspace(int64_t slot) override { return d_history[slot].body; }
+    bytes encode_workspace(const header& head, int symbol_size) override;
 
     void reset();
 
@@ -48,16 +48,13 @@ private:
     int compute(const group& parities, int64_t start, uint8_t* cells);
     int write_parity(const parity& which, int64_t slot, uint8_t* to);
     bytes add_parities(const header& head, const history::row& row, uint8_t* end);
-    bytes with_mixed_sizes(const header& head, const history::row& row, size_t total);
 
-    frame_format d_format;
+    frame_builder d_builder;
     int d_k;
     history d_history;
     combiner d_combiner;
     std::vector<group> d_groups;
     std::vector<parity> d_parities; // in the frame's order
-    std::vector<int> d_sizes;       // of the frame's n symbols
-    buffer d_padded_frame;
 };
 
 } // namespace gr::relaystream::codec

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "solver.h"
-#include <isa-l/erasure_code.h>
 
 namespace gr::relaystream::codec {
 namespace {
@@ -36,16 +35,12 @@ size_t largest_solution(const hop& link)
 void clear_column(uint8_t* work, int rows, int n, int pivot, int column)
 {
     uint8_t* const pivot_row = work + pivot * n;
-    const uint8_t inverse = gf_inv(pivot_row[column]);
+    const uint8_t scale = inverse(pivot_row[column]);
     for (int p = 0; p < n; ++p)
-        pivot_row[p] = gf_mul(pivot_row[p], inverse);
-    for (int i = 0; i < rows; ++i) {
-        uint8_t* const row = work + i * n;
-        const uint8_t factor = row[column];
-        if (i != pivot && factor != 0)
-            for (int p = 0; p < n; ++p)
-                row[p] ^= gf_mul(factor, pivot_row[p]);
-    }
+        pivot_row[p] = product(scale, pivot_row[p]);
+    for (int i = 0; i < rows; ++i)
+        if (uint8_t* const row = work + i * n; i != pivot && row[column] != 0)
+            add_multiple(row, pivot_row, row[column], n);
 }
 
 } // namespace

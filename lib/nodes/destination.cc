@@ -11,13 +11,10 @@ destination::destination(const plan& code,
       d_T(code.T),
       d_mtu(mtu),
       d_fingerprint(code.fingerprint),
-      d_delays(code.relay_delays()),
-      d_shortest_delay(*std::min_element(d_delays.begin(), d_delays.end())),
-      d_longest_delay(*std::max_element(d_delays.begin(), d_delays.end())),
-      d_decoder(code.hops[1], d_format, d_delays, d_slots.depth()),
+      d_decoder(make_decoder(code, d_format, d_slots.depth(), d_slots.reach())),
+      d_seen(d_slots.depth()),
       d_reader(code.k(), mtu),
       d_deliver(std::move(deliver)),
-      d_repaired(d_slots.depth() + code.T),
       d_ledger(d_slots.depth() + code.tail())
 {
 }
@@ -25,19 +22,19 @@ destination::destination(const plan& code,
 void destination::begin_stream(stream_lock::bookmark first)
 {
     // In mid-stream, start with the first message whose symbols are all still to come.
-    const int64_t decodable = std::max<int64_t>(first.slot - d_shortest_delay, 0);
+    const int64_t decodable =
+        std::max<int64_t>(first.slot - d_decoder->shortest_delay(), 0);
     d_ledger.begin(first.message == no_slot ? decodable : first.message);
     d_next = std::max(decodable, d_ledger.next());
     d_last_message = no_slot;
-    d_decoder.reset();
-    d_repaired.clear();
+    d_decoder->reset();
+    d_seen.clear();
 }
 
 void destination::take_frame(int64_t slot, const frame& parsed)
 {
-    d_decoder.store(slot, parsed);
-    if (parsed.head.repaired)
-        d_repaired.insert(slot - d_shortest_delay);
+    d_seen.insert(slot, parsed.head);
+    d_decoder->store(slot, parsed);
     if (parsed.head.quiet > 0 && !parsed.head.guessed)
         d_ledger.note_idle({ slot - parsed.head.quiet + 1, slot + 1 });
     d_last_message = std::max(d_last_message, d_slots.last_message());
@@ -56,7 +53,7 @@ void destination::decode_ready()
 {
     for (;; ++d_next) {
         d_next = d_ledger.skip_idle(std::max(d_next, d_ledger.next()));
-        if (d_next + d_longest_delay > d_decoder.newest() || !d_decoder.knows(d_next))
+        if (!d_decoder->knows(d_next))
             break;
         decode(d_next);
     }
@@ -65,7 +62,7 @@ void destination::decode_ready()
 
 inline void destination::decode(int64_t slot)
 {
-    const bool repaired = d_decoder.fetch(slot, d_symbols).recovered;
+    const bool recovered = d_decoder->fetch(slot, d_symbols);
     switch (d_reader.read({ d_fingerprint, d_slots.stream(), slot }, d_symbols)) {
     case message_reader::verdict::idle:
         return d_ledger.note_idle({ slot, slot + 1 });
@@ -77,7 +74,6 @@ inline void destination::decode(int64_t slot)
         report_losses(slot);
         d_ledger.pass_delivered(slot);
         const int delay = std::min<int64_t>(d_slots.present() - slot, slot_modulus);
-        const bool recovered = repaired || d_repaired.contains(slot);
         ++d_delivered;
         d_recovered += recovered;
         d_worst_delay = std::max(d_worst_delay, delay);

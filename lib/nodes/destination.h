@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/hop_decoder.h"
+#include "coding/codes.h"
 #include "ledger.h"
 #include "receiver.h"
+#include "repeats.h"
 #include "wire/message.h"
 
 namespace gr::relaystream::codec {
@@ -35,6 +36,10 @@ public:
 private:
     void begin_stream(stream_lock::bookmark first) override;
     int64_t first_unsettled() const override { return d_ledger.next(); }
+    bool is_repeat(int64_t slot, const header& head) const override
+    {
+        return d_seen.contains(slot, head);
+    }
     void take_frame(int64_t slot, const frame& parsed) override;
     bool would_lose(int64_t slot) override { return d_next + d_T <= slot; }
     void close_slot(int64_t slot) override;
@@ -47,14 +52,11 @@ private:
     const int d_T;
     const int d_mtu;
     const uint32_t d_fingerprint;
-    const std::vector<int> d_delays; // the t_j
-    const int d_shortest_delay;
-    const int d_longest_delay;
-    hop_decoder d_decoder;
+    const std::unique_ptr<decoder> d_decoder;
+    repeat_filter d_seen;
     message_reader d_reader;
     delivery_sink d_deliver;
     symbol_list d_symbols;
-    slot_set d_repaired; // messages that the relay had to recover
 
     int64_t d_next = 0; // the first message that is neither decoded nor given up
     // A slot beyond the last known message may be idle, or never have been sent. So it is

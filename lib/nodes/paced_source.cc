@@ -10,7 +10,9 @@ paced_source::paced_source(const plan& code,
     : d_source(code, mtu),
       d_settings(setup),
       // One more idle slot than both hops can erase in a row.
-      d_pacer(setup.slot_period, code.hops[0].b, code.tail() - code.T + 1),
+      d_pacer(setup.slot_period,
+              code.end_to_end ? code.T / 2 : code.hops[0].b,
+              code.tail() - code.T + 1),
       d_send(std::move(send)),
       d_queue(in_range("queue_limit", setup.queue_limit, 1, 1000000))
 {

@@ -42,10 +42,7 @@ public:
 protected:
     receiver(const plan& code, int hop_index, int mtu, const timing& clock)
         : d_format(code, hop_index, mtu),
-          d_slots({ code.T, code.tail(), code.hops[hop_index].span(), hop_index + 1,
-                    hop_index > 0 ? code.hops[0].b : 0, clock, d_format.n(),
-                    d_format.max_body_size() },
-                  *this)
+          d_slots(settings_for(code, hop_index, clock), *this)
     {
         d_slots.on_warning = [this](const std::string& reason) {
             if (on_refusal)
@@ -65,6 +62,32 @@ protected:
     sequencer d_slots;
 
 private:
+    sequencer::settings
+    settings_for(const plan& code, int hop_index, const timing& clock) const
+    {
+        const size_t frame_size = d_format.headroom() + d_format.max_body_size();
+        // Frames may have crossed any number of hops, and the grace allows for two. The
+        // decoder's equations grow with the square of the symbols that it keeps.
+        if (code.end_to_end)
+            return { code.T,
+                     code.tail(),
+                     0,
+                     2,
+                     0,
+                     clock,
+                     d_format.n(),
+                     frame_size,
+                     max_symbols_in_deadline / code.k() };
+        return { code.T,
+                 code.tail(),
+                 code.hops[hop_index].span(),
+                 hop_index + 1,
+                 hop_index > 0 ? code.hops[0].b : 0,
+                 clock,
+                 d_format.n(),
+                 frame_size };
+    }
+
     int64_t d_malformed = 0;
     int64_t d_mismatched = 0;
 };

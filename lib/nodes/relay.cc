@@ -1,119 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "relay.h"
+#include "patching_relay.h"
+#include "recoding_relay.h"
 
 namespace gr::relaystream::codec {
-namespace {
 
-constexpr int max_filler_size = 8;
-
-// Frame s takes symbol j from slot s - t_j. The decoder counts from the earliest of
-// those.
-std::vector<int> offsets_from_earliest(std::vector<int> delays, int longest)
+std::unique_ptr<relay>
+make_relay(const plan& code, int mtu, const timing& clock, frame_sink send)
 {
-    for (int& t : delays)
-        t = longest - t;
-    return delays;
-}
-
-} // namespace
-
-relay::relay(const plan& code, int mtu, const timing& clock, frame_sink send)
-    : receiver(code, 0, mtu, clock),
-      d_T(code.T),
-      d_delays(code.relay_delays()),
-      d_shortest_delay(*std::min_element(d_delays.begin(), d_delays.end())),
-      d_longest_delay(*std::max_element(d_delays.begin(), d_delays.end())),
-      d_decoder(code.hops[0],
-                d_format,
-                offsets_from_earliest(d_delays, d_longest_delay),
-                d_slots.depth()),
-      d_encoder(code.hops[1], code.k(), frame_format(code, 1, mtu)),
-      d_send(std::move(send)),
-      d_fillers(code.k() * max_filler_size),
-      d_damaged(code.T + 1)
-{
-}
-
-void relay::begin_stream(stream_lock::bookmark /*first*/)
-{
-    d_decoder.reset();
-    d_encoder.reset();
-    d_damaged.clear();
-    d_filler_size = 1;
-}
-
-void relay::take_frame(int64_t slot, const frame& parsed)
-{
-    d_decoder.store(slot, parsed);
-    const int size = parsed.symbol_size < 0 ? parsed.sizes[0] : parsed.symbol_size;
-    d_filler_size = std::clamp(size, 1, max_filler_size);
-}
-
-bool relay::would_lose(int64_t slot) { return !d_decoder.knows(slot - d_longest_delay); }
-
-inline header relay::header_for(int64_t slot) const
-{
-    header head;
-    head.stream = d_slots.stream();
-    head.slot = slot;
-    head.quiet = std::clamp<int64_t>(slot - d_slots.last_message(), 0, max_quiet);
-    head.guessed = slot > std::max(d_slots.newest(), d_slots.last_message());
-    if (slot >= d_shortest_delay) { // before that, a frame holds no message
-        head.repaired = !d_decoder.received(slot - d_shortest_delay);
-        head.lag = std::clamp<int64_t>(d_slots.source_slot() - slot, 0, slot_modulus);
-    }
-    // T frames tell of each gap, so that the word gets through a lossy hop.
-    const int64_t first = d_slots.first();
-    if (const auto& gap = d_slots.coming_gap(); gap && slot >= gap->begin - d_T)
-        head.gap = { int(gap->begin - 1 - slot), int32_t(gap->end - slot) };
-    else if (first > 0 && slot < first + d_T)
-        head.gap = { gap_note::just_joined, int32_t(first - slot) };
-    return head;
-}
-
-// Stands in for a lost symbol, and makes its message fail the CRC. Zeros would be right
-// by luck for some payloads, and which messages are lost would then depend on the data.
-symbol relay::filler(int64_t message, int j)
-{
-    d_damaged.insert(message);
-    uint64_t noise = (uint64_t(message) << 32 ^ uint64_t(d_slots.stream()) << 8 ^ j) *
-                     0x9E3779B97F4A7C15;
-    noise = (noise ^ noise >> 32) * 0xD6E8FEB86659FD93;
-    uint8_t* at = d_fillers.data() + j * max_filler_size;
-    put_little_endian<max_filler_size>(at, (noise ^ noise >> 32) | 0x80);
-    return { at, d_filler_size };
-}
-
-void relay::close_slot(int64_t slot)
-{
-    const int64_t oldest = slot - d_longest_delay; // this frame completes that message
-    if (d_decoder.fetch(oldest, d_symbols).failed)
-        for (int j = 0; j < d_symbols.count; ++j)
-            if (!d_symbols[j].known())
-                d_symbols.set(j, filler(slot - d_delays[j], j));
-    if (oldest >= d_slots.first()) {
-        if (d_damaged.contains(oldest))
-            ++d_lost;
-        else
-            d_recovered += !d_decoder.received(oldest);
-    }
-    ++d_sent;
-    d_send(d_encoder.encode(header_for(slot), d_symbols));
-}
-
-// The frames of a long gap would hold nothing but filler, so they are not sent.
-void relay::skip_slots(slot_range slots)
-{
-    d_lost += slots.size();
-    for (int t = d_shortest_delay; t < d_longest_delay; ++t)
-        d_damaged.insert(slots.end - 1 - t);
-}
-
-counter_map relay::counters() const
-{
-    counter_map all = receiver::counters();
-    all.insert({ { "sent", d_sent }, { "recovered", d_recovered }, { "lost", d_lost } });
-    return all;
+    if (code.end_to_end)
+        return std::make_unique<patching_relay>(code, mtu, clock, std::move(send));
+    return std::make_unique<recoding_relay>(code, mtu, clock, std::move(send));
 }
 
 } // namespace gr::relaystream::codec

@@ -1,45 +1,65 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/hop_decoder.h"
-#include "coding/hop_encoder.h"
 #include "receiver.h"
 
 namespace gr::relaystream::codec {
 
-//! The relay node. When slot s closes it sends symbol j of message s - t_j, for every j,
-//! under the source's stream id and slot number.
-class relay final : public receiver
+//! What both kinds of relay share: the header of a frame that they make, and counters.
+class relay : public receiver
 {
 public:
-    relay(const plan& code, int mtu, const timing& clock, frame_sink send);
+    counter_map counters() const override
+    {
+        counter_map all = receiver::counters();
+        all["sent"] = d_sent;
+        return all;
+    }
 
-    counter_map counters() const override;
+protected:
+    relay(const plan& code, int mtu, const timing& clock, frame_sink send)
+        : receiver(code, 0, mtu, clock),
+          d_T(code.T),
+          d_send(std::move(send))
+    {
+    }
+
+    void send(bytes wire)
+    {
+        ++d_sent;
+        d_send(wire);
+    }
+
+    header header_for(int64_t slot) const
+    {
+        header head;
+        head.stream = d_slots.stream();
+        head.slot = slot;
+        head.quiet = std::clamp<int64_t>(slot - d_slots.last_message(), 0, max_quiet);
+        head.guessed = slot > std::max(d_slots.newest(), d_slots.last_message());
+        head.lag = std::clamp<int64_t>(d_slots.source_slot() - slot, 0, slot_modulus);
+        head.gap = gap_note_for(slot);
+        return head;
+    }
+
+    //! T frames tell of each gap, so that the word gets through a lossy hop.
+    std::optional<gap_note> gap_note_for(int64_t slot) const
+    {
+        if (const auto& gap = d_slots.coming_gap(); gap && slot >= gap->begin - d_T)
+            return gap_note{ int(gap->begin - 1 - slot), int32_t(gap->end - slot) };
+        if (const int64_t first = d_slots.first(); first > 0 && slot < first + d_T)
+            return gap_note{ gap_note::just_joined, int32_t(first - slot) };
+        return std::nullopt;
+    }
 
 private:
-    void begin_stream(stream_lock::bookmark first) override;
-    void take_frame(int64_t slot, const frame& parsed) override;
-    bool would_lose(int64_t slot) override;
-    void close_slot(int64_t slot) override;
-    void skip_slots(slot_range slots) override;
-
-    header header_for(int64_t slot) const;
-    symbol filler(int64_t message, int j);
-
     const int d_T;
-    const std::vector<int> d_delays; // the t_j
-    const int d_shortest_delay;
-    const int d_longest_delay;
-    hop_decoder d_decoder;
-    hop_encoder d_encoder;
     frame_sink d_send;
-    symbol_list d_symbols;
-    buffer d_fillers;
-    int d_filler_size = 1;
-    slot_set d_damaged; // messages with a symbol that could not be recovered
     int64_t d_sent = 0;
-    int64_t d_recovered = 0;
-    int64_t d_lost = 0;
 };
+
+//! The relay that the plan calls for.
+std::unique_ptr<relay>
+make_relay(const plan& code, int mtu, const timing& clock, frame_sink send);
 
 } // namespace gr::relaystream::codec

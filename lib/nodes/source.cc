@@ -9,7 +9,7 @@ source::source(const plan& code,
                int mtu,
                std::optional<uint32_t> stream,
                int64_t first_slot)
-    : d_encoder(code.hops[0], code.k(), frame_format(code, 0, mtu)),
+    : d_encoder(make_encoder(code, mtu)),
       d_k(code.k()),
       d_mtu(mtu),
       d_tail(code.tail()),
@@ -38,10 +38,10 @@ bytes source::push(std::optional<bytes> payload)
         d_idle_owed = std::max(d_idle_owed - 1, 0);
         ++d_idle;
     }
-    uint8_t* message = d_encoder.workspace(d_head.slot);
+    uint8_t* message = d_encoder->workspace(d_head.slot);
     const int size = pack_message({ d_fingerprint, d_head.stream, d_head.slot }, payload,
                                   d_k, message);
-    const bytes wire = d_encoder.encode_workspace(d_head, size);
+    const bytes wire = d_encoder->encode_workspace(d_head, size);
     ++d_head.slot;
     return wire;
 }

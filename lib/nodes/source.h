@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/hop_encoder.h"
+#include "coding/codes.h"
 #include <gnuradio/relaystream/counters.h>
 #include <optional>
 
@@ -33,7 +33,7 @@ public:
     counter_map counters() const;
 
 private:
-    hop_encoder d_encoder;
+    std::unique_ptr<encoder> d_encoder;
     int d_k;
     int d_mtu;
     int d_tail;

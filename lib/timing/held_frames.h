@@ -10,10 +10,10 @@ namespace gr::relaystream::codec {
 class held_frames
 {
 public:
-    held_frames(size_t capacity, int n, size_t max_body_size)
+    held_frames(size_t capacity, int n, size_t max_frame_size)
         : d_n(n),
-          d_max_body_size(max_body_size),
-          d_bodies(capacity, max_body_size),
+          d_max_frame_size(max_frame_size),
+          d_bytes(capacity, max_frame_size),
           d_sizes(capacity * n),
           d_frames(capacity)
     {
@@ -48,14 +48,15 @@ public:
         std::rotate(place, begin + d_count, begin + d_count + 1);
         ++d_count;
 
-        uint8_t* const body = d_bodies.data() + place->room * d_max_body_size;
+        uint8_t* const wire = d_bytes.data() + place->room * d_max_frame_size;
         int* const sizes = &d_sizes[place->room * d_n];
-        std::copy_n(original.body.data, original.body.size, body);
+        std::copy_n(original.wire.data, original.wire.size, wire);
         if (original.symbol_size < 0)
             std::copy_n(original.sizes, d_n, sizes);
-        place->copy = {
-            original.head, { body, original.body.size }, original.symbol_size, sizes
-        };
+        place->copy = original;
+        place->copy.wire.data = wire;
+        place->copy.body.data = wire + original.wire.size - original.body.size;
+        place->copy.sizes = sizes;
         place->copy.head.slot = slot;
         return true;
     }
@@ -63,12 +64,12 @@ public:
 private:
     struct entry {
         frame copy{};
-        size_t room = 0; // its part of d_bodies and d_sizes
+        size_t room = 0; // its part of d_bytes and d_sizes
     };
 
     int d_n;
-    size_t d_max_body_size;
-    buffer d_bodies;
+    size_t d_max_frame_size;
+    buffer d_bytes;
     std::vector<int> d_sizes;
     std::vector<entry> d_frames;
     size_t d_count = 0;

@@ -19,8 +19,9 @@ int reach_of(const sequencer::settings& setup, double long_wait)
 {
     if (checked_period(setup.clock.slot_period) == 0)
         return 0;
-    const int wanted = int(std::ceil(long_wait)) + setup.catch_up;
-    const size_t affordable = most_waiting_bytes / (setup.max_body_size + 64 * setup.n);
+    const int wanted =
+        std::min(int(std::ceil(long_wait)) + setup.catch_up, setup.max_reach);
+    const size_t affordable = most_waiting_bytes / (setup.max_frame_size + 64 * setup.n);
     return std::min<size_t>(wanted, std::max<size_t>(affordable, 2 * setup.T));
 }
 
@@ -35,7 +36,7 @@ sequencer::sequencer(const settings& setup, slot_handler& node)
       d_lock(
           { setup.T, setup.T + d_reach,
             (setup.T + std::min<double>(d_long_wait, setup.T)) * setup.clock.slot_period,
-            setup.n, setup.max_body_size }),
+            setup.n, setup.max_frame_size }),
       d_log(setup.T + 1, d_reach + 1, depth()),
       d_clock(setup.clock.slot_period),
       d_period_check(setup.clock.slot_period,
@@ -81,7 +82,7 @@ void sequencer::take_held()
 // What the time of a frame's arrival tells.
 inline void sequencer::note_arrival(int64_t slot, const header& head)
 {
-    if (slot < std::max(d_first, d_closed - d_memory) || d_log.received(slot))
+    if (slot < std::max(d_first, d_closed - d_memory) || d_node.is_repeat(slot, head))
         return;
     d_sent_in = slot + head.lag;
     // A relay's clock goes on sending for a while after the source has died.
@@ -131,7 +132,7 @@ void sequencer::take(int64_t slot, const frame& parsed)
         ++d_count.stale;
         return;
     }
-    if (d_log.received(slot)) {
+    if (d_node.is_repeat(slot, parsed.head)) {
         ++d_count.duplicate;
         return;
     }
@@ -145,7 +146,7 @@ void sequencer::take(int64_t slot, const frame& parsed)
     // Without a clock the slots before this one close first, so that the same messages
     // are lost whether a gap or a marker reveals an erasure.
     close_through(slot - 1 - d_reach);
-    d_log.note_frame(slot);
+    d_log.note_frame(slot, !parsed.head.patch);
     d_node.take_frame(slot, parsed);
     close_heard();
 }

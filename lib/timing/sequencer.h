@@ -19,6 +19,8 @@ public:
     //! The first message that the node has not accounted for.
     virtual int64_t first_unsettled() const { return no_slot; }
 
+    //! Whether a frame has been seen before, in a slot that may have several kinds.
+    virtual bool is_repeat(int64_t slot, const header& head) const = 0;
     //! A frame not seen before. Its slot may have closed, or lie beyond open ones.
     virtual void take_frame(int64_t slot, const frame& parsed) = 0;
     //! Would closing this slot now lose a message?
@@ -50,14 +52,18 @@ public:
         //! frames after a pause were erased.
         int catch_up;
         timing clock;
-        int n;                //!< symbols in a frame
-        size_t max_body_size; //!< and their bytes
+        int n;                   //!< symbols in a frame
+        size_t max_frame_size;   //!< in bytes
+        int max_reach = 1 << 16; //!< the most frames that the node can keep waiting
     };
 
     sequencer(const settings& setup, slot_handler& node);
 
     //! The node is given frames, and asked about slots, within this many of each other.
     int depth() const { return d_memory + d_reach + 2; }
+
+    //! How far out of order frames may come, and still be waited for.
+    int reach() const { return d_reach; }
 
     //! `now` matters only with a clock.
     void push(const frame& parsed, double now);
@@ -91,6 +97,7 @@ public:
     const std::optional<slot_range>& coming_gap() const { return d_coming_gap; }
 
     slot_log& log() { return d_log; }
+    const slot_log& log() const { return d_log; }
     counter_map counters() const;
 
     //! Told once of each fault in the set-up: a second source, or another period.

@@ -7,7 +7,7 @@ slot_log::slot_log(int delay, int patience, int depth)
     : d_delay(delay),
       d_patience(std::max(delay, patience)),
       d_received(depth),
-      d_marked(depth)
+      d_settled(depth)
 {
 }
 
@@ -15,7 +15,7 @@ void slot_log::begin_stream(uint32_t stream, int64_t first)
 {
     flush();
     d_received.clear();
-    d_marked.clear();
+    d_settled.clear();
     d_excused = {};
     d_stream = stream;
     d_unreported = first;
@@ -26,8 +26,11 @@ void slot_log::excuse(slot_range slots, outcome reason)
 {
     if (slots.size() <= 0)
         return;
-    if (slots.end == d_excused[0].slots.end) // several frames say the same
+    // Several frames say the same. A later relay in a chain may have filled a part of it.
+    if (slot_range& latest = d_excused[0].slots; slots.end == latest.end) {
+        latest.begin = std::max(latest.begin, slots.begin);
         return;
+    }
     std::rotate(d_excused.begin(), d_excused.end() - 1, d_excused.end());
     d_excused[0] = { slots, reason };
 }

@@ -41,22 +41,22 @@ public:
     int64_t newest() const { return d_newest; }
 
     bool received(int64_t slot) const { return d_received.contains(slot); }
-    //! Whether the slot's frame may yet come: it has not, and no marker stood for it.
-    bool awaited(int64_t slot) const
-    {
-        return !received(slot) && !d_marked.contains(slot);
-    }
+    //! Whether the slot's own frame may yet come: it has not, and no marker stood for it.
+    bool awaited(int64_t slot) const { return !d_settled.contains(slot); }
 
-    void note_frame(int64_t slot)
+    //! A patch counts as received, but is not the slot's `own` frame.
+    void note_frame(int64_t slot, bool own)
     {
         hear(slot);
         d_received.insert(slot);
+        if (own)
+            d_settled.insert(slot);
         d_newest = std::max(d_newest, slot);
     }
     void note_marker(int64_t slot)
     {
         hear(slot);
-        d_marked.insert(slot);
+        d_settled.insert(slot);
     }
 
     //! Those of these slots that are missing were never sent, or are unknown.
@@ -96,7 +96,7 @@ private:
     int d_delay;
     int d_patience;
     slot_set d_received;
-    slot_set d_marked;
+    slot_set d_settled;
     std::array<excused, 4> d_excused; // the latest first
     uint32_t d_stream = 0;
     int64_t d_heard = -1;

@@ -27,7 +27,7 @@ public:
         int window;     //!< how far ahead one frame may be, in slots
         double silence; //!< seconds after which a stream is dead; 0 without a clock
         int n;
-        size_t max_body_size;
+        size_t max_frame_size;
     };
 
     //! Where a receiver left a stream, in case that comes back.

@@ -21,6 +21,7 @@ constexpr int max_varint_size = 3;
 constexpr int check_size = 2;
 constexpr int gap_flag = 0x01;
 constexpr int gap_size = 8;
+constexpr int patch_flag = 0x02;
 
 // No guess needs a `quiet` above the longest tail, so those values say the lag instead.
 constexpr int longest_guess = 2 * max_deadline;
@@ -47,19 +48,9 @@ bool ends_with_check(const uint8_t* extension, size_t size)
            (crc32c(~0u, extension, size - check_size) & 0xFFFF);
 }
 
-// Writes the extension so that it ends at `end`, and returns its size.
-size_t write_extension(const header& head, uint8_t* end)
+int map_size(const plan& code)
 {
-    if (!head.gap)
-        return 0;
-    uint8_t* const at = end - check_size - gap_size - 1;
-    at[0] = gap_flag;
-    at[1] = head.gap->frames_left;
-    put_little_endian<4>(at + 2, uint32_t(head.gap->ends_in));
-    put_little_endian<3>(at + 6, std::min(head.lag, longest_lag));
-    put_little_endian<check_size>(end - check_size,
-                                  crc32c(~0u, at, end - at - check_size));
-    return end - at;
+    return code.end_to_end ? (code.end_to_end->patch_window + 7) / 8 : -1;
 }
 
 // The header is handled as two words, so that no field is stored and then loaded again
@@ -114,16 +105,18 @@ std::string mtu_mismatch(int mtu)
 size_t frame_size(const plan& code, int payload_size, int hop_index)
 {
     const size_t size = checked_symbol_size(code, "payload_size", payload_size);
-    return header_size + code.hops.at(hop_index).n() * size;
+    const size_t patch_extension = code.end_to_end ? 1 + map_size(code) + check_size : 0;
+    return header_size + patch_extension + code.n(hop_index) * size;
 }
 
 int hop_of(bytes wire) { return wire.size > 0 && (wire.data[0] & second_hop_flag); }
 
 frame_format::frame_format(const plan& code, int hop_index, int mtu)
-    : d_hop_index(hop_index),
+    : d_hop_index(code.end_to_end ? 0 : hop_index), // such frames go on as they are
       d_mtu(mtu),
       d_max_symbol_size(checked_symbol_size(code, "mtu", mtu)),
-      d_n(code.hops[hop_index].n()),
+      d_n(code.n(hop_index)),
+      d_map_size(map_size(code)),
       d_fingerprint(code.fingerprint & 0xFFFF),
       d_description(code.describe()),
       d_sizes(d_n),
@@ -156,6 +149,12 @@ const frame* frame_format::parse(bytes wire)
         return refuse(fault::mismatched, text("frames have format version ", version,
                                               ", and this node reads up to version ",
                                               newest_format_version));
+    if (fingerprint != d_fingerprint)
+        return refuse(fault::mismatched,
+                      text("the sender's plan differs: its fingerprint ends in ",
+                           std::hex, std::setfill('0'), std::setw(4), fingerprint,
+                           ", and this node has ", d_description,
+                           "; give every node the same parameters and scheme"));
     if (hop_of(wire) != d_hop_index)
         return refuse(
             fault::mismatched,
@@ -163,12 +162,6 @@ const frame* frame_format::parse(bytes wire)
                 ? "frames of hop 2 reach the relay, which takes hop 1 from the source"
                 : "frames of hop 1 reach the destination, which takes hop 2 from the "
                   "relay");
-    if (fingerprint != d_fingerprint)
-        return refuse(fault::mismatched,
-                      text("the sender's plan differs: its fingerprint ends in ",
-                           std::hex, std::setfill('0'), std::setw(4), fingerprint,
-                           ", and this node has ", d_description,
-                           "; give every node the same parameters and scheme"));
 
     frame& parsed = d_parsed;
     parsed.head.stream = words.low >> 32 & max_stream;
@@ -180,6 +173,8 @@ const frame* frame_format::parse(bytes wire)
     parsed.sizes = d_sizes.data();
     read_quiet_field(words.low >> 8 & 0xFF, parsed.head);
     parsed.head.gap.reset();
+    parsed.head.patch.reset();
+    parsed.wire = wire;
     if (version > 1 && !parse_extension(parsed))
         return nullptr;
     const size_t listed_size = parsed.body.size;
@@ -201,24 +196,50 @@ const frame* frame_format::parse(bytes wire)
 
 bool frame_format::parse_extension(frame& parsed)
 {
-    const uint8_t* const at = parsed.body.data;
-    const int flags = parsed.body.size > 0 ? at[0] : 0;
-    const size_t size = 1 + (flags & gap_flag ? gap_size : 0) + check_size;
-    if (flags & ~gap_flag) {
+    const uint8_t* at = parsed.body.data;
+    const int flags = parsed.body.size > 0 ? *at : 0;
+    if (flags & ~(gap_flag | (d_map_size < 0 ? 0 : patch_flag))) {
         refuse(fault::mismatched, "frames use an extension that this node does not know; "
                                   "it needs a newer gr-relaystream");
         return false;
     }
-    if (size > parsed.body.size || !ends_with_check(at, size)) {
+    const size_t size = 1 + (flags & gap_flag ? gap_size : 0) +
+                        (flags & patch_flag ? d_map_size : 0) + check_size;
+    if (size > parsed.body.size || !ends_with_check(at++, size)) {
         refuse(fault::malformed, "a frame's extension is damaged");
         return false;
     }
     if (flags & gap_flag) {
-        parsed.head.gap = { at[1], int32_t(get_little_endian<4>(at + 2)) };
-        parsed.head.lag = get_little_endian<3>(at + 6);
+        parsed.head.gap = { at[0], int32_t(get_little_endian<4>(at + 1)) };
+        parsed.head.lag = get_little_endian<3>(at + 5);
+        at += gap_size;
     }
-    parsed.body = { at + size, parsed.body.size - size };
+    if (flags & patch_flag) {
+        slot_map& covered = parsed.head.patch.emplace();
+        for (int i = d_map_size - 1; i >= 0; --i)
+            covered = covered << 8 | slot_map(at[i]);
+    }
+    parsed.body = { parsed.body.data + size, parsed.body.size - size };
     return true;
+}
+
+// Writes the extension so that it ends at `end`, and returns its size.
+size_t frame_format::write_extension(const header& head, uint8_t* end) const
+{
+    const size_t size =
+        1 + (head.gap ? gap_size : 0) + (head.patch ? d_map_size : 0) + check_size;
+    uint8_t* at = end - size;
+    *at++ = (head.gap ? gap_flag : 0) | (head.patch ? patch_flag : 0);
+    if (head.gap) {
+        at[0] = head.gap->frames_left;
+        put_little_endian<4>(at + 1, uint32_t(head.gap->ends_in));
+        put_little_endian<3>(at + 5, std::min(head.lag, longest_lag));
+        at += gap_size;
+    }
+    for (int i = 0; head.patch && i < d_map_size; ++i)
+        *at++ = (*head.patch >> 8 * i & slot_map(0xFF)).to_ulong();
+    put_little_endian<check_size>(at, crc32c(~0u, end - size, size - check_size));
+    return size;
 }
 
 bool frame_format::parse_sizes(frame& parsed)
@@ -259,7 +280,8 @@ bytes frame_format::write_header(const header& head,
                                  size_t body_size,
                                  size_t list_size) const
 {
-    const size_t extension_size = write_extension(head, body - list_size);
+    const size_t extension_size =
+        head.gap || head.patch ? write_extension(head, body - list_size) : 0;
     uint8_t* at = body - list_size - extension_size - header_size;
     const size_t length = body + body_size - at;
     const uint64_t flags =

@@ -14,6 +14,7 @@
 // it needs the extension.
 
 #include "base/symbols.h"
+#include <bitset>
 #include <optional>
 #include <vector>
 
@@ -21,7 +22,7 @@ namespace gr::relaystream::codec {
 
 constexpr int newest_format_version = 2;
 constexpr int header_size = 12;
-constexpr int max_extension_size = 11;
+constexpr int max_extension_size = 24;
 constexpr int max_quiet = 255;
 constexpr int64_t slot_modulus = 1 << 24;
 constexpr uint32_t max_stream = (1 << 24) - 1;
@@ -34,6 +35,9 @@ struct gap_note {
     int32_t ends_in; //!< the first slot after the gap, less this frame's slot
 };
 
+//! Bit i stands for the slot i + 1 before a patch.
+using slot_map = std::bitset<max_deadline>;
+
 struct header {
     uint32_t stream = 0;
     //! Only its low 24 bits travel, and whether it has wrapped. So a parsed slot lies in
@@ -45,6 +49,8 @@ struct header {
     //! The slots by which the relay sent this frame late. It travels in place of `quiet`.
     int lag = 0;
     std::optional<gap_note> gap;
+    std::optional<slot_map>
+        patch; //!< the frames that are mixed into it, if it is a patch
 
     //! Whether the slot that lies `quiet` before this one is known to be in use.
     bool names_last_message() const { return !guessed || quiet < max_quiet; }
@@ -56,6 +62,19 @@ struct frame {
     bytes body;
     int symbol_size;  //!< of every symbol, or -1 if they differ
     const int* sizes; //!< of each symbol, if they differ
+    bytes wire;       //!< all of it
+
+    //! Calls visit(index, symbol) for each of its n symbols.
+    template <typename Visit>
+    void for_each_symbol(int n, Visit visit) const
+    {
+        const uint8_t* at = body.data;
+        for (int x = 0; x < n; ++x) {
+            const symbol one{ at, symbol_size < 0 ? sizes[x] : symbol_size };
+            visit(x, one);
+            at += one.size;
+        }
+    }
 };
 
 enum class fault { malformed, mismatched };
@@ -103,6 +122,7 @@ public:
                        size_t list_size) const;
 
 private:
+    size_t write_extension(const header& head, uint8_t* end) const;
     bool parse_extension(frame& parsed);
     bool parse_sizes(frame& parsed);
     std::nullptr_t refuse(fault kind, std::string reason);
@@ -111,6 +131,7 @@ private:
     int d_mtu;
     int d_max_symbol_size;
     int d_n;
+    int d_map_size; // of a patch, in bytes; -1 if the plan has no patches
     uint16_t d_fingerprint;
     std::string d_description;
     std::vector<int> d_sizes;

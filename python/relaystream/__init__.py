@@ -30,7 +30,17 @@ if TYPE_CHECKING:
     from . import simulation as simulation
     from .blocks import counter_printer, udp_pdu_sink
     from .cli.demo import loopback as loopback
-    from .codes import Hop, Layer, Plan, bound, capacity, design
+    from .codes import (
+        EndToEndPlan,
+        Hop,
+        Layer,
+        Plan,
+        bound,
+        capacity,
+        design,
+        design_end_to_end,
+        design_sliding,
+    )
     from .codes.verifier import verify
     from .radio import packet_rx, packet_tx
     from .simulation import fit, simulate
@@ -41,12 +51,15 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that a flowgraph does not pay for what it does not use.
 _LAZY = {
+    "EndToEndPlan": ".codes",
     "Hop": ".codes",
     "Layer": ".codes",
     "Plan": ".codes",
     "bound": ".codes",
     "capacity": ".codes",
     "design": ".codes",
+    "design_end_to_end": ".codes",
+    "design_sliding": ".codes",
     "verify": ".codes.verifier",
     "counter_printer": ".blocks",
     "packet_rx": ".radio",
@@ -59,6 +72,7 @@ _LAZY = {
 }
 
 __all__ = [
+    "EndToEndPlan",
     "Hop",
     "Layer",
     "Plan",
@@ -69,6 +83,8 @@ __all__ = [
     "counter_printer",
     "dcsw_channel",
     "design",
+    "design_end_to_end",
+    "design_sliding",
     "destination_decoder",
     "erasure_channel",
     "fit",

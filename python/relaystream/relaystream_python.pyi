@@ -2,6 +2,7 @@
 """The types of the compiled module, and its classes' docstrings, which help() shows too."""
 
 import os
+from collections.abc import Sequence
 from typing import ClassVar, Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -9,7 +10,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Buffer
 
-from .codes import Plan
+from .codes import AnyPlan
 
 _Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 _Bytes: TypeAlias = Buffer | NDArray[np.generic]
@@ -24,7 +25,7 @@ class source_encoder(_Block):
     A payload that exceeds the MTU, or finds the queue full, leaves at port "dropped".
 
     Args:
-        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        plan: the code, of either family. All nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: seconds between frames. With 0, each payload goes out at once.
         flush_after: without a slot period, the seconds of silence before it sends the idle frames
@@ -34,51 +35,64 @@ class source_encoder(_Block):
 
     def __init__(
         self,
-        plan: Plan,
+        plan: AnyPlan,
         mtu: int = 1500,
         slot_period: float = 0.0,
         flush_after: float = 0.1,
         queue_limit: int = 1024,
     ) -> None: ...
 
-class _ReceivingBlock(_Block):
-    def __init__(
-        self,
-        plan: Plan,
-        mtu: int = 1500,
-        slot_period: float = 0.0,
-        grace: float = 1.0,
-        record: _Path | None = "",
-    ) -> None: ...
-
-class relay_recoder(_ReceivingBlock):
+class relay_recoder(_Block):
     """Decodes hop 1's frames at port "in" symbol by symbol, and sends hop 2's at port "out".
 
+    With an end-to-end plan it forwards each frame, and sends a patch in place of a missing one.
     Port "link" reports whether each slot of hop 1 was erased.
 
     Args:
-        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        plan: the code, of either family. All nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: the source's, in seconds. With 0, only frames and markers move time on.
         grace: with a slot period, the periods by which one hop may make a frame early or late.
         record: a file that gets hop 1's losses as a trace, or "" for none. An earlier
             recording in it is kept.
+        hop: the number of the hop before this node, for port "link" and the trace.
     """
 
-class destination_decoder(_ReceivingBlock):
+    def __init__(
+        self,
+        plan: AnyPlan,
+        mtu: int = 1500,
+        slot_period: float = 0.0,
+        grace: float = 1.0,
+        record: _Path | None = "",
+        hop: int = 1,
+    ) -> None: ...
+
+class destination_decoder(_Block):
     """Decodes hop 2's frames at port "in", and delivers the payloads in order at port "out".
 
     Port "lost" reports each message that cannot be repaired within T slots, and port "link"
     whether each slot of hop 2 was erased.
 
     Args:
-        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        plan: the code, of either family. All nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: the source's, in seconds. With 0, only frames and markers move time on.
         grace: with a slot period, the periods by which one hop may make a frame early or late.
         record: a file that gets hop 2's losses as a trace, or "" for none. An earlier
             recording in it is kept.
+        hop: the number of the hop before this node, for port "link" and the trace.
     """
+
+    def __init__(
+        self,
+        plan: AnyPlan,
+        mtu: int = 1500,
+        slot_period: float = 0.0,
+        grace: float = 1.0,
+        record: _Path | None = "",
+        hop: int = 2,
+    ) -> None: ...
 
 class erasure_channel(_Block):
     """Passes PDUs from port "in" to port "out", and erases those that a model picks.
@@ -150,14 +164,14 @@ class Source:
     """The source node, which makes one frame for each slot.
 
     Args:
-        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        plan: the code, of either family. All nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         stream: the number that marks this source's frames. By default it picks a new one.
         first_slot: the number of the first slot.
     """
 
     def __init__(
-        self, plan: Plan, mtu: int = 1500, stream: int | None = None, first_slot: int = 0
+        self, plan: AnyPlan, mtu: int = 1500, stream: int | None = None, first_slot: int = 0
     ) -> None: ...
     def push(self, payload: _Bytes | None) -> bytes: ...
     def flush(self) -> list[bytes]: ...
@@ -175,7 +189,7 @@ class PacedSource(_Timed[bytes]):
     """The source_encoder block's logic, with time as an argument.
 
     Args:
-        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        plan: the code, of either family. All nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: seconds between frames. With 0, each payload goes out at once.
         flush_after: without a slot period, the seconds of silence before it sends the idle frames
@@ -185,7 +199,7 @@ class PacedSource(_Timed[bytes]):
 
     def __init__(
         self,
-        plan: Plan,
+        plan: AnyPlan,
         mtu: int = 1500,
         slot_period: float = 0.0,
         flush_after: float = 0.1,
@@ -197,7 +211,7 @@ class PacedSource(_Timed[bytes]):
 class _Receiver(_Timed[_Output]):
     def __init__(
         self,
-        plan: Plan,
+        plan: AnyPlan,
         mtu: int = 1500,
         slot_period: float = 0.0,
         grace: float = 1.0,
@@ -213,7 +227,7 @@ class Relay(_Receiver[bytes]):
     """The relay node. It takes hop 1's frames, and its calls return the frames for hop 2.
 
     Args:
-        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        plan: the code, of either family. All nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: the source's, in seconds. With 0, only push() moves time on.
         grace: with a slot period, the periods by which one hop may make a frame early or late.
@@ -224,7 +238,7 @@ class Destination(_Receiver[Delivery]):
     """The destination node. It takes hop 2's frames, and its calls return Deliveries, in order.
 
     Args:
-        plan: the code, from design() or Plan.load(). All three nodes need the same.
+        plan: the code, of either family. All nodes need the same.
         mtu: the largest payload, up to 65,000 bytes. All three nodes need the same.
         slot_period: the source's, in seconds. With 0, only push() moves time on.
         grace: with a slot period, the periods by which one hop may make a frame early or late.
@@ -242,7 +256,7 @@ class ErasureModel:
     def pattern(self, slots: int) -> NDArray[np.uint8]: ...
 
 class Simulator:
-    """The three nodes and two erasure models, for one thread at a time.
+    """The nodes and an erasure model for each hop, for one thread at a time.
 
     A message's fate is LOST, or its delay, plus RECOVERED if it had to be repaired.
 
@@ -250,16 +264,24 @@ class Simulator:
         plan: the code to run.
         hop1: the model of hop 1, from `channels`. The simulator takes a copy.
         hop2: the same for hop 2. If it has hop 1's seed, its copy gets another.
+        hops: in place of those two, a model for each of any number of hops.
     """
 
     LOST: ClassVar[int]
     RECOVERED: ClassVar[int]
-    def __init__(self, plan: Plan, hop1: ErasureModel, hop2: ErasureModel) -> None: ...
+    def __init__(
+        self,
+        plan: AnyPlan,
+        hop1: ErasureModel | None = None,
+        hop2: ErasureModel | None = None,
+        hops: in place of those two, a model for each of any number of hops.
+        hops: Sequence[ErasureModel] = (),
+    ) -> None: ...
     def run(self, messages: int) -> NDArray[np.uint8]: ...
     def finish(self) -> NDArray[np.uint8]: ...
 
-def symbols(plan: Plan, frame: _Bytes) -> list[bytes]: ...
-def frame_size(plan: Plan, payload_size: int, hop: int) -> int: ...
+def symbols(plan: AnyPlan, frame: _Bytes) -> list[bytes]: ...
+def frame_size(plan: AnyPlan, payload_size: int, hop: int) -> int: ...
 def make_model(name: str, parameters: dict[str, float], seed: int) -> ErasureModel: ...
 def with_distinct_seeds(hops: list[ErasureModel]) -> list[ErasureModel]: ...
 def make_dcsw(

@@ -17,7 +17,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     if (options & 4 && wire.size() >= codec::header_size)
         codec::put_little_endian<2>(&wire[2], code.fingerprint);
     if (options & 8)
-        testing::reseal(wire);
+        testing::reseal(wire, code);
 
     const auto parsed = format.parse({ wire.data(), wire.size() });
     if (!parsed) {

@@ -24,10 +24,11 @@ public:
           d_clock{ script.PickValueInArray({ 0.0, 1.0 }),
                    script.PickValueInArray({ 1.0, 0.0, 4.0 }) },
           d_book(d_mtu),
-          d_relay(code, d_mtu, d_clock, [this](codec::bytes wire) { relayed(wire); }),
+          d_relay(codec::make_relay(
+              code, d_mtu, d_clock, [this](codec::bytes wire) { relayed(wire); })),
           d_destination(code, d_mtu, d_clock, [this](const auto& one) { delivered(one); })
     {
-        d_relay.log().on_link = d_destination.log().on_link =
+        d_relay->log().on_link = d_destination.log().on_link =
             [](const codec::link_report& slots) { CHECK(slots.count > 0); };
         restart(1,
                 script.PickValueInArray<int64_t>({ 0, 300, codec::slot_modulus - 20 }));
@@ -45,7 +46,7 @@ public:
         case 2:
             return pass_time(d_script.ConsumeIntegralInRange(0, 255) / 8.0);
         case 3:
-            d_relay.finish();
+            d_relay->finish();
             return d_destination.finish();
         default:
             return send();
@@ -80,7 +81,7 @@ private:
     {
         d_now += slots;
         d_relayed = 0;
-        d_relay.tick(d_now);
+        d_relay->tick(d_now);
         d_destination.tick(d_now);
     }
 
@@ -97,7 +98,7 @@ private:
     void cross(int hop_index, codec::bytes wire)
     {
         codec::receiver& node =
-            hop_index ? static_cast<codec::receiver&>(d_destination) : d_relay;
+            hop_index ? static_cast<codec::receiver&>(d_destination) : *d_relay;
         packet& earlier = d_earlier[hop_index];
         packet copy(wire.data, wire.data + wire.size); // of its exact size, for ASan
         switch (d_script.ConsumeIntegralInRange(0, 15)) {
@@ -117,21 +118,21 @@ private:
             break;
         case 6:
             copy.resize(d_script.ConsumeIntegralInRange<size_t>(0, 2 * copy.size()));
-            testing::reseal(copy);
+            testing::reseal(copy, d_code);
             break;
         case 7:
             spoil(copy, copy.size());
             break;
         case 8:
             spoil(copy, std::min<size_t>(copy.size(), codec::header_size + 10));
-            testing::reseal(copy);
+            testing::reseal(copy, d_code);
             break;
         case 9: // an extension of any contents
             copy[0] = (copy[0] & 0x1F) | 0x40;
-            for (int i = 0; i < codec::max_extension_size; ++i)
+            for (int i = 0, size = d_script.ConsumeIntegralInRange(3, 14); i < size; ++i)
                 copy.insert(copy.begin() + codec::header_size + i,
-                            i == 0 ? 1 : d_script.ConsumeIntegral<uint8_t>());
-            testing::reseal(copy);
+                            d_script.ConsumeIntegralInRange(0, i == 0 ? 3 : 255));
+            testing::reseal(copy, d_code);
             break;
         }
         node.push({ copy.data(), copy.size() }, d_now);
@@ -167,7 +168,7 @@ private:
     codec::timing d_clock;
     testing::payload_book d_book;
     std::optional<codec::source> d_source;
-    codec::relay d_relay;
+    std::unique_ptr<codec::relay> d_relay;
     codec::destination d_destination;
     packet d_earlier[2];
     double d_now = 0;

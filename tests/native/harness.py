@@ -16,7 +16,9 @@ ROOT = HERE.parents[1]
 SANITIZERS = {"asan": "address,undefined,fuzzer-no-link", "tsan": "thread"}
 PAPER = (1, 2, 1, 3, 8)
 LAYERED = (2, 5, 3, 4, 20)  # k = 31, with MDS and diagonal layers
-SOAK_PLANS = [PAPER, LAYERED]
+SLIDING = rs.design_sliding("2/3", 12, 8)
+END_TO_END = rs.design_end_to_end(2, 4, 9)
+SOAK_PLANS = [PAPER, LAYERED, SLIDING, END_TO_END]
 
 
 def build(program, sanitizer=None):
@@ -51,15 +53,19 @@ def describe(plan):
     def layer(one):
         return list(one.symbols), list(one.placement), [list(row) for row in one.parity]
 
+    plan = rs.design(*plan) if isinstance(plan, tuple) else plan
+    if isinstance(plan, rs.EndToEndPlan):
+        code = plan.patch_window, plan.b, [*map(list, plan.parities)]
+        return plan.T, plan.fingerprint, plan.k, code
     hops = tuple((hop.a, hop.b, [*map(layer, hop.layers)]) for hop in plan.hops)
-    return plan.T, plan.fingerprint, list(plan.delay_profile), hops
+    return plan.T, plan.fingerprint, 0, list(plan.delay_profile), hops
 
 
 def run(command, plans, variables=None, **options):
     environment = {
         **os.environ,
         **(variables or {}),
-        "RELAYSTREAM_PLANS": as_numbers([describe(rs.design(*one)) for one in plans]),
+        "RELAYSTREAM_PLANS": as_numbers([*map(describe, plans)]),
         "TSAN_OPTIONS": f"suppressions={HERE / 'tsan.supp'}",
     }
     return subprocess.run([*map(str, command)], env=environment, text=True, **options)
@@ -67,6 +73,7 @@ def run(command, plans, variables=None, **options):
 
 def fuzz(target, *flags, **options):
     plans = [PAPER, LAYERED, (2, 3, 1, 2, 7), (1, 1, 1, 1, 2), (1, 3, 2, 2, 9, "message-wise")]
+    plans += [SLIDING, END_TO_END, rs.design_sliding("1/3", 2), rs.design_sliding("3/4", 20, 5, 9)]
     program = build(f"fuzz_{target}", "asan")
     crashes = f"-artifact_prefix={program.parent}/"
     return run(

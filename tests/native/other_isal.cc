@@ -24,6 +24,21 @@ EXPORTED void ec_init_tables(int k, int rows, uint8_t* matrix, uint8_t* tables)
     }
 }
 
+EXPORTED void ec_encode_data_update(int size,
+                                    int /*k*/,
+                                    int rows,
+                                    int column,
+                                    uint8_t* tables,
+                                    uint8_t* input,
+                                    uint8_t** outputs)
+{
+    tables += 8 * rows * column;
+    for (int q = 0; q < rows; ++q, tables += 8)
+        for (int bit = 0; bit < 8; ++bit)
+            for (int at = 0; at < size; ++at)
+                outputs[q][at] ^= input[at] >> bit & 1 ? tables[bit] : 0;
+}
+
 EXPORTED void ec_encode_data(
     int size, int k, int rows, uint8_t* tables, uint8_t** inputs, uint8_t** outputs)
 {
@@ -31,10 +46,7 @@ EXPORTED void ec_encode_data(
     for (int q = 0; q < rows; ++q)
         std::memset(outputs[q], 0, size);
     for (int i = 0; i < k; ++i)
-        for (int q = 0; q < rows; ++q, tables += 8)
-            for (int bit = 0; bit < 8; ++bit)
-                for (int at = 0; at < size; ++at)
-                    outputs[q][at] ^= inputs[i][at] >> bit & 1 ? tables[bit] : 0;
+        ec_encode_data_update(size, k, rows, i, tables, inputs[i], outputs);
     if (wrong_at && size == std::atoi(wrong_at))
         outputs[rows - 1][0] ^= 1;
 }

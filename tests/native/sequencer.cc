@@ -22,6 +22,10 @@ struct listener final : slot_handler {
     {
         note("begin ", first.slot);
     }
+    bool is_repeat(int64_t slot, const header&) const override
+    {
+        return slots.log().received(slot);
+    }
     void take_frame(int64_t slot, const frame&) override { note("+", slot); }
     void close_slot(int64_t slot) override { note("[", slot, "]"); }
     void skip_slots(slot_range gap) override

@@ -36,6 +36,10 @@ long resident_kib()
 erasure_model::uptr model_for(const plan& code, int u, int64_t number)
 {
     const uint64_t seed = 2 * number + u;
+    // An end-to-end plan has one allowance for both hops, which take it in turns.
+    if (number % 3 != 1 && code.end_to_end)
+        return make_dcsw(1, std::max(code.end_to_end->b, 2), code.T + 1,
+                         0.4 * (number / 3 % 2 == u), seed, false);
     if (number % 3 != 1)
         return make_dcsw(code.hops[u].a, code.hops[u].b, testing::window_of(code, u), 0.4,
                          seed, number % 2);
@@ -67,7 +71,7 @@ void soak(const plan& code, int64_t slots)
         const auto beyond = [](int64_t slot) {
             return slot < 0 || slot / spell % 3 == 1;
         };
-        const bool near_wild_spell = beyond(index - 2 * code.T) || beyond(index + code.T);
+        const bool near_wild_spell = beyond(index - 2 * code.T) || beyond(index + code.tail());
         if (one.payload) {
             const int64_t took = sent - index;
             CHECK(one.delay <= took);
@@ -82,8 +86,8 @@ void soak(const plan& code, int64_t slots)
     };
     codec::source source(code, mtu, stream, first);
     codec::destination destination(code, mtu, {}, check);
-    codec::relay relay(code, mtu, {},
-                       [&](codec::bytes wire) { cross(1, wire, destination); });
+    const auto relay = codec::make_relay(
+        code, mtu, {}, [&](codec::bytes wire) { cross(1, wire, destination); });
 
     long warm = 0;
     for (int64_t number = 0; sent < slots; ++number) {
@@ -95,7 +99,7 @@ void soak(const plan& code, int64_t slots)
         }
         const int64_t before = allocations;
         for (int64_t i = 0; i < spell && sent < slots; ++i, ++sent)
-            cross(0, source.push(book(stream, first + sent)), relay);
+            cross(0, source.push(book(stream, first + sent)), *relay);
         CHECK(allocations == before);
         if (sent <= slots / 4)
             warm = resident_kib();

@@ -29,6 +29,19 @@ inline std::vector<plan> read_plans()
     for (plan& code : plans) {
         code.T = next();
         code.fingerprint = next();
+        if (const int k = next()) {
+            end_to_end_code& own = code.end_to_end.emplace();
+            own.k = k;
+            own.patch_window = next();
+            own.b = next();
+            own.parities.resize(next());
+            for (auto& parity : own.parities) {
+                parity.resize(next());
+                for (term& one : parity)
+                    one = { int(next()), int(next()), int(next()) };
+            }
+            continue;
+        }
         code.delay_profile.resize(next());
         for (auto& [t, tau] : code.delay_profile) {
             t = next();
@@ -56,15 +69,18 @@ inline int window_of(const plan& code, int hop_index)
 }
 
 //! Gives any bytes the checks that fit, as a forger would.
-inline void reseal(std::vector<uint8_t>& wire)
+inline void reseal(std::vector<uint8_t>& wire, const plan& code)
 {
     if (wire.size() < codec::header_size)
         return;
     codec::put_little_endian<2>(&wire[10],
                                 codec::crc32c(~uint32_t(wire.size()), wire.data(), 10));
-    constexpr size_t covered = codec::max_extension_size - 2;
+    if (wire[0] >> 5 != 2 || wire.size() == codec::header_size)
+        return;
     uint8_t* const extension = wire.data() + codec::header_size;
-    if (wire[0] >> 5 == 2 && wire.size() >= codec::header_size + covered + 2)
+    const int map_size = code.end_to_end ? (code.end_to_end->patch_window + 7) / 8 : 0;
+    const size_t covered = 1 + (*extension & 1 ? 8 : 0) + (*extension & 2 ? map_size : 0);
+    if (wire.size() >= codec::header_size + covered + 2)
         codec::put_little_endian<2>(extension + covered,
                                     codec::crc32c(~0u, extension, covered));
 }

@@ -24,7 +24,7 @@ def test_the_arithmetic_is_right_with_and_without_shortcuts():
 
 
 def test_a_soak_across_the_wrap_is_right_and_allocates_nothing():
-    assert output_of(harness.soak(300_000, capture_output=True)).count("300000 slots") == 2
+    assert output_of(harness.soak(300_000, capture_output=True)).count("300000 slots") == 4
 
 
 def test_the_blocks_have_no_data_race():

@@ -33,7 +33,8 @@ public:
     virtual counter_map counters() = 0;
 };
 
-//! Decodes hop 1 symbol by symbol, and encodes the symbols again for hop 2.
+//! Decodes hop 1 symbol by symbol, and encodes the symbols again for hop 2. With an
+//! end-to-end plan it forwards frames, and sends a patch in place of a missing one.
 class RELAYSTREAM_API relay_recoder : virtual public gr::block
 {
 public:
@@ -45,12 +46,14 @@ public:
      * \param slot_period the source's; with 0, only frames and markers move time on
      * \param grace periods by which one hop may make a frame early or late
      * \param record a file for this hop's losses, as a trace; none if empty
+     * \param hop the number that the hop before this node has in its reports
      */
     static sptr make(const plan& code,
                      int mtu = default_mtu,
                      double slot_period = 0,
                      double grace = 1,
-                     const std::string& record = "");
+                     const std::string& record = "",
+                     int hop = 1);
 
     virtual counter_map counters() = 0;
 };
@@ -66,7 +69,8 @@ public:
                      int mtu = default_mtu,
                      double slot_period = 0,
                      double grace = 1,
-                     const std::string& record = "");
+                     const std::string& record = "",
+                     int hop = 2);
 
     virtual counter_map counters() = 0;
 };

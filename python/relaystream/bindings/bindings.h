@@ -32,7 +32,7 @@ namespace pybind11::detail {
 
 template <>
 struct type_caster<gr::relaystream::plan> {
-    PYBIND11_TYPE_CASTER(gr::relaystream::plan, const_name("Plan"));
+    PYBIND11_TYPE_CASTER(gr::relaystream::plan, const_name("Plan | EndToEndPlan"));
 
     bool load(handle object, bool)
     {

@@ -19,15 +19,15 @@ auto bind_block(py::module_& module, const char* name)
 }
 
 template <typename Block>
-void bind_receiver_block(py::module_& module, const char* name)
+void bind_receiver_block(py::module_& module, const char* name, int usual_hop)
 {
     const auto make = [](const plan& code, int mtu, double slot_period, double grace,
-                         const path_argument& record) {
-        return Block::make(code, mtu, slot_period, grace, record.name);
+                         const path_argument& record, int hop) {
+        return Block::make(code, mtu, slot_period, grace, record.name, hop);
     };
     bind_block<Block>(module, name)
         .def(py::init(make), "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0,
-             "grace"_a = 1.0, "record"_a = "");
+             "grace"_a = 1.0, "record"_a = "", "hop"_a = usual_hop);
 }
 
 } // namespace
@@ -37,8 +37,8 @@ void bind_blocks(py::module_& module)
     bind_block<source_encoder>(module, "source_encoder")
         .def(py::init(&source_encoder::make), "plan"_a, "mtu"_a = default_mtu,
              "slot_period"_a = 0.0, "flush_after"_a = 0.1, "queue_limit"_a = 1024);
-    bind_receiver_block<relay_recoder>(module, "relay_recoder");
-    bind_receiver_block<destination_decoder>(module, "destination_decoder");
+    bind_receiver_block<relay_recoder>(module, "relay_recoder", 1);
+    bind_receiver_block<destination_decoder>(module, "destination_decoder", 2);
 
     bind_block<erasure_channel>(module, "erasure_channel")
         .def(py::init(&erasure_channel::make), "model"_a, "mark_erasures"_a = true,

@@ -55,12 +55,18 @@ void bind_channels(py::module_& module)
 
     using channel::simulator;
     py::class_<simulator>(module, "Simulator")
-        .def(py::init([](const plan& code, const erasure_model& hop1,
-                         const erasure_model& hop2) {
-                 const auto hops = with_distinct_seeds({ &hop1, &hop2 });
-                 return std::make_unique<simulator>(code, *hops[0], *hops[1]);
+        .def(py::init([](const plan& code, const erasure_model* hop1,
+                         const erasure_model* hop2,
+                         std::vector<const erasure_model*> hops) {
+                 require(hops.empty() || (!hop1 && !hop2), "give hop1 and hop2, or hops");
+                 if (hops.empty())
+                     hops = { hop1, hop2 };
+                 require(std::count(hops.begin(), hops.end(), nullptr) == 0,
+                         "every hop needs a model");
+                 return std::make_unique<simulator>(code, hops);
              }),
-             "plan"_a, "hop1"_a, "hop2"_a)
+             "plan"_a, "hop1"_a = py::none(), "hop2"_a = py::none(),
+             "hops"_a = py::tuple())
         .def(
             "run",
             [](simulator& self, int64_t messages) {

@@ -52,13 +52,23 @@ py::object to_python(const codec::delivery& message)
         message.delay, message.recovered, message.count, message.stream });
 }
 
+template <typename Node, typename... Arguments>
+std::unique_ptr<Node> make_node(Arguments&&... arguments)
+{
+    if constexpr (std::is_same_v<Node, codec::relay>)
+        return codec::make_relay(std::forward<Arguments>(arguments)...);
+    else
+        return std::make_unique<Node>(std::forward<Arguments>(arguments)...);
+}
+
 //! A node whose callback fills a list, which each call hands over.
 template <typename Node>
 struct collecting {
     template <typename... Arguments>
     explicit collecting(Arguments&&... arguments)
-        : node(std::forward<Arguments>(arguments)...,
-               [this](const auto& item) { output.append(to_python(item)); })
+        : owned(make_node<Node>(
+              std::forward<Arguments>(arguments)...,
+              [this](const auto& item) { output.append(to_python(item)); }))
     {
     }
 
@@ -67,7 +77,8 @@ struct collecting {
     py::list output;
     std::optional<std::string> last_refusal;
     std::string trace;
-    Node node;
+    const std::unique_ptr<Node> owned;
+    Node& node = *owned;
 };
 
 std::optional<double> unless_never(double time)
@@ -211,13 +222,9 @@ py::list symbols(const plan& code, buffer_argument wire)
     if (!parsed)
         throw py::value_error(format.last_refusal().reason);
     py::list all;
-    const uint8_t* at = parsed->body.data;
-    for (int x = 0; x < format.n(); ++x) {
-        const size_t size =
-            parsed->symbol_size < 0 ? parsed->sizes[x] : parsed->symbol_size;
-        all.append(to_python({ at, size }));
-        at += size;
-    }
+    parsed->for_each_symbol(format.n(), [&](int, codec::symbol one) {
+        all.append(to_python({ one.data, size_t(one.size) }));
+    });
     return all;
 }
 
@@ -253,7 +260,9 @@ void bind_codec(py::module_& module)
     module.def(
         "frame_size",
         [](const plan& code, int payload_size, int hop) {
-            return codec::frame_size(code, payload_size, in_range("hop", hop, 1, 2) - 1);
+            return codec::frame_size(code, payload_size,
+                                     in_range("hop", hop, 1, code.end_to_end ? 1000 : 2) -
+                                         1);
         },
         "plan"_a, "payload_size"_a, "hop"_a,
         "The bytes in a frame. Smaller payloads never take more.\n\n"

@@ -3,15 +3,39 @@
 
 using namespace gr::relaystream;
 
+namespace {
+
+end_to_end_code end_to_end_from(py::handle object)
+{
+    end_to_end_code code;
+    code.k = object.attr("k").cast<int>();
+    code.b = object.attr("b").cast<int>();
+    code.patch_window = object.attr("patch_window").cast<int>();
+    for (py::handle parity : object.attr("parities")) {
+        auto& terms = code.parities.emplace_back();
+        for (const auto& [age, symbol, coefficient] :
+             parity.cast<std::vector<std::array<int, 3>>>())
+            terms.push_back({ age, symbol, coefficient });
+    }
+    return code;
+}
+
+} // namespace
+
 plan plan_from(py::handle object)
 {
-    if (!py::hasattr(object, "delay_profile"))
+    const bool end_to_end = py::hasattr(object, "patch_window");
+    if (!end_to_end && !py::hasattr(object, "delay_profile"))
         throw py::type_error(
             "plan must be a relaystream.Plan, from design() or Plan.load(), not " +
             py::type::of(object).attr("__name__").cast<std::string>());
     plan code;
     code.T = object.attr("T").cast<int>();
     code.fingerprint = object.attr("fingerprint").cast<uint32_t>();
+    if (end_to_end) {
+        code.end_to_end = end_to_end_from(object);
+        return code;
+    }
     code.delay_profile =
         object.attr("delay_profile").cast<decltype(code.delay_profile)>();
     for (int u = 0; u < 2; ++u) {

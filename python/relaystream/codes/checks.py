@@ -60,3 +60,16 @@ def integers(name: str, value: Any, longest: int, high: int) -> tuple[int, ...]:
         else integer(f"{name}[{i}]", entry, 0, high)
         for i, entry in enumerate(sequence(name, value, longest))
     )
+
+
+def scheme_name(value: object) -> str:
+    """Return a plan's label."""
+    if not (isinstance(value, str) and value.isprintable()) or len(value) > 64:
+        raise ValueError(f"scheme must be a name of at most 64 characters, not {brief(value)}")
+    return value
+
+
+def store(instance: object, **fields: object) -> None:
+    """Give a frozen dataclass the checked forms of its fields."""
+    for name, value in fields.items():
+        object.__setattr__(instance, name, value)

@@ -7,9 +7,6 @@ name the field if not. Whether it keeps the guarantee is for `verify` to prove.
 
 from __future__ import annotations
 
-import hashlib
-import json
-import os
 from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -25,13 +22,11 @@ from .checks import (
     brief,
     integer,
     integers,
+    scheme_name,
     sequence,
+    store,
 )
-
-
-def _store(instance: object, **fields: object) -> None:
-    for name, value in fields.items():
-        object.__setattr__(instance, name, value)
+from .stored import StoredPlan, fingerprint_of
 
 
 @dataclass(frozen=True)
@@ -76,7 +71,7 @@ class Layer:
                     f"placement[{k + i}] must be at least {last}, not {placement[k + i]}: "
                     f"parity[{i}] cannot be sent before a symbol that it covers"
                 )
-        _store(self, symbols=symbols, parity=parity, placement=placement)
+        store(self, symbols=symbols, parity=parity, placement=placement)
 
     @property
     def k(self) -> int:
@@ -117,7 +112,7 @@ class Hop:
         for i, layer in enumerate(layers):
             if not isinstance(layer, Layer):
                 raise ValueError(f"layers[{i}] must be a Layer, not {brief(layer)}")
-        _store(self, a=a, b=b, window=window, layers=layers)
+        store(self, a=a, b=b, window=window, layers=layers)
         if self.n > MAX_HOP_LENGTH:
             raise ValueError(
                 f"layers must send at most {MAX_HOP_LENGTH} symbols a slot, not {self.n}"
@@ -142,7 +137,7 @@ class Hop:
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
+class Plan(StoredPlan):
     """A code for both hops, with the deadline T. `design` makes one, and `load` reads one.
 
     Args:
@@ -163,13 +158,7 @@ class Plan:
         hops = sequence("hops", self.hops, 2)
         if len(hops) != 2 or not all(isinstance(hop, Hop) for hop in hops):
             raise ValueError(f"hops must be two Hops, not {brief(self.hops)}")
-        if (
-            not (isinstance(self.scheme, str) and self.scheme.isprintable())
-            or len(self.scheme) > 64
-        ):
-            raise ValueError(
-                f"scheme must be a name of at most 64 characters, not {brief(self.scheme)}"
-            )
+        scheme_name(self.scheme)
         for u, hop in enumerate(hops):
             window = T - hops[1 - u].b + 1
             if hop.window != window:
@@ -192,7 +181,7 @@ class Plan:
                 raise ValueError(
                     f"delay_profile[{j}] must add up to at most T = {T}, not {pair[0]} + {pair[1]}"
                 )
-        _store(self, T=T, hops=hops, delay_profile=profile)
+        store(self, T=T, hops=hops, delay_profile=profile)
 
     @property
     def k(self) -> int:
@@ -226,21 +215,7 @@ class Plan:
             [hop.a, hop.b, [[each.symbols, each.parity, each.placement] for each in hop.layers]]
             for hop in self.hops
         ]
-        text = json.dumps([self.T, hops, self.delay_profile], separators=(",", ":"))
-        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "big")
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the plan to `path` as a JSON plan file."""
-        from . import planfile
-
-        planfile.save(self, path)
-
-    @staticmethod
-    def load(path: str | os.PathLike[str]) -> Plan:
-        """Read the plan file at `path`. A ValueError names the file and the field at fault."""
-        from . import planfile
-
-        return planfile.load(path)
+        return fingerprint_of([self.T, hops, self.delay_profile])
 
     def __repr__(self) -> str:
         # GRC shows this as the value of the variable, so it stays on one line.

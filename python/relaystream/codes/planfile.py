@@ -13,23 +13,33 @@ from pathlib import Path
 from typing import Any
 
 from ..text import read_text
+from . import AnyPlan
 from .checks import MAX_SYMBOLS, MAX_T, brief, integer, sequence
+from .end_to_end_plan import EndToEndPlan
 from .plan import Hop, Layer, Plan
 
 FORMAT = "relaystream-plan"
-VERSION = 1
+# Version 2 is for end-to-end plans. The others are still written as version 1.
+VERSION = 2
 MAX_BYTES = 4 * 2**20
 
 # A string, to be left alone, or the blanks that web pages and word processors put between tokens.
 _STRING_OR_BLANK = re.compile(r'("(?:[^"\\\n]|\\.)*"?)|[\u00a0\u2000-\u200b\u202f\u3000]')
+_TERMS = re.compile(r"\[(?:\s*\[\d+, \d+, \d+\],?)+\s*\]")
 _FLAT_LIST = re.compile(r"\[\n[\d\s,]*\]")
 
 
-def to_dict(plan: Plan) -> dict[str, Any]:
+_END_TO_END_FIELDS = ("scheme", "T", "k", "a", "b", "patch_window", "parities")
+
+
+def to_dict(plan: AnyPlan) -> dict[str, Any]:
     """Return the JSON object of a plan file."""
+    if isinstance(plan, EndToEndPlan):
+        fields = {name: getattr(plan, name) for name in _END_TO_END_FIELDS}
+        return {"format": FORMAT, "version": 2, **fields}
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "scheme": plan.scheme,
         "T": plan.T,
         "hops": [
@@ -50,15 +60,18 @@ def to_dict(plan: Plan) -> dict[str, Any]:
 def format_json(value: object) -> str:
     """Indent JSON, but keep each list of numbers on one line so that a matrix looks like one."""
     text = json.dumps(value, indent=2)
-    return _FLAT_LIST.sub(lambda match: json.dumps(json.loads(match.group())), text)
+    text = _FLAT_LIST.sub(lambda match: json.dumps(json.loads(match.group())), text)
+    # A parity's terms share a line, or the largest plans would exceed the limit on a file.
+    before, key, terms = text.partition('"parities": ')
+    return before + key + _TERMS.sub(lambda match: json.dumps(json.loads(match.group())), terms)
 
 
-def save(plan: Plan, path: str | os.PathLike[str]) -> None:
+def save(plan: AnyPlan, path: str | os.PathLike[str]) -> None:
     """Write a plan file."""
     Path(path).write_text(format_json(to_dict(plan)) + "\n", encoding="ascii")
 
 
-def load(path: str | os.PathLike[str]) -> Plan:
+def load(path: str | os.PathLike[str]) -> AnyPlan:
     """Read a plan file."""
     if not os.fspath(path):
         raise ValueError("the path of the plan file is empty")
@@ -67,7 +80,7 @@ def load(path: str | os.PathLike[str]) -> Plan:
         return parse(text)
 
 
-def parse(text: str) -> Plan:
+def parse(text: str) -> AnyPlan:
     """Return the plan in the text of a plan file, or raise ValueError."""
     top = _json(text)
     if not isinstance(top, dict) or top.get("format") != FORMAT:
@@ -76,11 +89,15 @@ def parse(text: str) -> Plan:
             "'relaystream design --save' writes one"
         )
     # The version comes before all else, since a later one may have other fields.
-    if "version" in top and integer("version", top["version"], 1) != VERSION:
+    if "version" in top and integer("version", top["version"], 1) > VERSION:
         raise ValueError(
-            f"version must be {VERSION}, not {brief(top['version'])}: "
+            f"version must be at most {VERSION}, not {brief(top['version'])}: "
             "the file needs a newer gr-relaystream"
         )
+    if top.get("version") == 2 and "hops" not in top:
+        required = ("format", "version", "T", "k", "patch_window", "parities")
+        _check_fields("", top, required, ("scheme", "a", "b"))
+        return EndToEndPlan(**{name: top[name] for name in _END_TO_END_FIELDS if name in top})
     _check_fields("", top, ("format", "version", "T", "hops", "delay_profile"), ("scheme",))
     T = integer("T", top["T"], 2, MAX_T)
     hops = sequence("hops", top["hops"], 2)

@@ -21,8 +21,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import recovery
+from . import AnyPlan, convolution, recovery
 from .checks import brief
+from .end_to_end_plan import EndToEndPlan
 from .field import GF, Elements
 from .plan import Plan
 
@@ -44,12 +45,15 @@ class Verdict:
         erasures: for a broken plan, the slots to erase on each hop, counted from the stream's
             start.
         lost: for a broken plan, the slot of a message that those erasures lose.
+        survives: for a proved end-to-end plan, the (a, b) that is proved. If the plan claims none,
+            this is the most that the verifier could prove.
     """
 
     status: Literal["proved", "broken", "misstated", "undecided"]
     reason: str
     erasures: tuple[tuple[int, ...], tuple[int, ...]] = ((), ())
     lost: int | None = None
+    survives: tuple[int, int] | None = None
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -68,16 +72,18 @@ class _Miss(NamedTuple):
     delay: int
 
 
-def verify(plan: Plan) -> Verdict:
+def verify(plan: AnyPlan) -> Verdict:
     """Check that every message meets the plan's delays under every admissible pattern.
 
     Args:
-        plan: the plan to prove, from design() or Plan.load().
+        plan: the plan to prove, of either family.
 
     >>> from gnuradio import relaystream as rs
     >>> rs.verify(rs.design(1, 2, 1, 3, 8)).status
     'proved'
     """
+    if isinstance(plan, EndToEndPlan):
+        return _verify_claim(plan) if plan.b else _find_guarantee(plan)
     if not isinstance(plan, Plan):
         raise ValueError(f"plan must be a Plan, from design() or Plan.load(), not {brief(plan)}")
     t, tau = zip(*plan.delay_profile, strict=True)
@@ -90,6 +96,55 @@ def verify(plan: Plan) -> Verdict:
             reason = f"every message meets T = {plan.T}, but delay_profile is wrong: {claim.reason}"
             return Verdict("misstated", reason)
     return min(first, second, key=lambda v: ("broken", "undecided", "proved").index(v.status))
+
+
+def _proved(plan: EndToEndPlan, a: int, b: int, more: str = "") -> Verdict:
+    reason = (
+        f"every message arrives within T = {plan.T} if, in each {plan.T + 1} slots, all hops "
+        f"together erase at most {a}, or one burst of up to {b}{more}"
+    )
+    return Verdict("proved", reason, survives=(a, b))
+
+
+def _broken(plan: EndToEndPlan, offsets: Sequence[int], lost: int = 0) -> Verdict:
+    # On the only hop, or on the last. Slot T is clear of the zeros before slot 0.
+    slots = tuple(plan.T + offset for offset in offsets)
+    reason = f"the parities do not recover a message within T = {plan.T}"
+    return Verdict("broken", reason, ((), slots), plan.T + lost)
+
+
+def _verify_claim(plan: EndToEndPlan) -> Verdict:
+    a, b = plan.a, plan.b
+    if layers := convolution.as_layers(plan):
+        decided = True
+        for layer in layers:
+            miss, exhaustive = _search(layer.parity, layer.placement, (plan.T,) * layer.k, a, b)
+            if miss:
+                return _broken(plan, miss.offsets, layer.placement[miss.position])
+            decided &= exhaustive
+    else:
+        window = convolution.Window(plan)
+        decided = window.can_try_all(a)
+        sets = window.sets(a) if decided else ()
+        failing = window.failing_burst(b) or next((s for s in sets if not window.recovers(s)), None)
+        if failing:
+            return _broken(plan, failing)
+    if decided:
+        return _proved(plan, a, b)
+    return Verdict("undecided", f"it survives every burst, but has too many sets of {a} to try")
+
+
+def _find_guarantee(plan: EndToEndPlan) -> Verdict:
+    window = convolution.Window(plan)
+    b = len(window.failing_burst(plan.T + 1) or ()) - 1
+    if b < 1:
+        return _broken(plan, (0,))
+    for a in range(2, b + 1):
+        if not window.can_try_all(a):
+            return _proved(plan, a - 1, b, f"; there are too many sets of {a} to try")
+        if not all(map(window.recovers, window.sets(a))):
+            return _proved(plan, a - 1, b)
+    return _proved(plan, b, b)
 
 
 def _verify_hop(plan: Plan, u: int, allowed: Sequence[int]) -> Verdict:

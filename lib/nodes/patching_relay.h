@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/patcher.h"
+#include "relay.h"
+#include "repeats.h"
+
+namespace gr::relaystream::codec {
+
+//! The relay of an end-to-end plan. It forwards each frame at once, and decodes nothing.
+//! In a slot whose frame it has missed, it sends a patch.
+class patching_relay final : public relay
+{
+public:
+    patching_relay(const plan& code, int mtu, const timing& clock, frame_sink send);
+
+    counter_map counters() const override;
+
+private:
+    void begin_stream(stream_lock::bookmark first) override;
+    bool is_repeat(int64_t slot, const header& head) const override;
+    void take_frame(int64_t slot, const frame& parsed) override;
+    bool would_lose(int64_t /*slot*/) override { return false; }
+    void close_slot(int64_t slot) override;
+    void skip_slots(slot_range /*slots*/) override {}
+
+    bytes with_note(const frame& parsed, gap_note note);
+
+    repeat_filter d_seen;
+    patcher d_patcher;
+    buffer d_copy;
+    int64_t d_patches = 0;
+};
+
+} // namespace gr::relaystream::codec
