@@ -5,6 +5,7 @@
 // nodes' without each shortcut. With RELAYSTREAM_AVX2_ONLY set, it uses nothing newer.
 
 #include "avx2_only.h"
+#include "base/field.h"
 #include "nodes/destination.h"
 #include "nodes/relay.h"
 #include "nodes/source.h"

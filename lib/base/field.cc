@@ -86,13 +86,4 @@ void matrix::multiply(const uint8_t* const* inputs,
                    const_cast<uint8_t**>(inputs), const_cast<uint8_t**>(outputs));
 }
 
-void matrix::add_column(int column,
-                        const uint8_t* input,
-                        uint8_t* const* outputs,
-                        int size) const
-{
-    ec_encode_data_update(whole_vectors(size), d_columns, d_rows, column, d_tables,
-                          const_cast<uint8_t*>(input), const_cast<uint8_t**>(outputs));
-}
-
 } // namespace gr::relaystream::codec

@@ -38,11 +38,6 @@ public:
     //! bytes. It may read and write each of them up to whole_vectors(size).
     void multiply(const uint8_t* const* inputs, uint8_t* const* outputs, int size) const;
 
-    //! Adds one column's share of that product to the outputs. The input must have zeros
-    //! behind it, up to whole_vectors(size).
-    void
-    add_column(int column, const uint8_t* input, uint8_t* const* outputs, int size) const;
-
 private:
     uint8_t* d_tables = nullptr;
     int d_rows = 0;

@@ -70,9 +70,6 @@ void test_products(const uint8_t* coefficients, int rows, const uint8_t* noise)
         };
         factors.multiply(inputs, outputs, size);
         check("at once");
-        for (int i = 0; i < tested_columns; ++i)
-            factors.add_column(i, inputs[i], outputs, size);
-        check("by columns");
         for (int q = 0; q < rows; ++q)
             for (int i = 0; i < tested_columns; ++i)
                 add_multiple(outputs[q], inputs[i], coefficients[q * tested_columns + i],

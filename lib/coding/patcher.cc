@@ -4,25 +4,22 @@
 namespace gr::relaystream::codec {
 
 patcher::patcher(int window, const frame_format& format, int depth)
-    : d_format(format),
-      d_n(format.n()),
+    : d_n(format.n()),
       d_window(window),
       d_cell_size(whole_vectors(format.max_symbol_size())),
       d_held(window + depth),
       d_symbols(d_held.depth(), d_n, format.max_symbol_size()),
       d_tables(window, matrix::table_size(d_n, d_n)),
-      d_sums(d_n, d_cell_size),
-      d_frame(format.headroom() + format.max_body_size())
+      d_inputs(window * d_n),
+      d_zeros(d_cell_size),
+      d_sums(d_n, d_cell_size)
 {
-    std::vector<uint8_t> coefficients(d_n * d_n);
-    for (int age = 1; age <= window; ++age) {
-        for (int x = 0; x < d_n; ++x)
+    std::vector<uint8_t> coefficients;
+    for (int x = 0; x < d_n; ++x)
+        for (int age = 1; age <= window; ++age)
             for (int y = 0; y < d_n; ++y)
-                coefficients[x * d_n + y] = patch_coefficient(x, age, y);
-        d_factors.emplace_back(coefficients.data(), d_n, d_n,
-                               d_tables.data() +
-                                   (age - 1) * matrix::table_size(d_n, d_n));
-    }
+                coefficients.push_back(patch_coefficient(x, age, y));
+    d_factors = matrix(coefficients.data(), d_n, window * d_n, d_tables.data());
 }
 
 void patcher::store(int64_t slot, const frame& parsed)
@@ -32,31 +29,32 @@ void patcher::store(int64_t slot, const frame& parsed)
         d_n, [&](int y, symbol one) { d_symbols.put(slot * d_n + y, one); });
 }
 
-bytes patcher::make_patch(header& head)
+slot_map patcher::held_before(int64_t slot) const
 {
-    uint8_t* sums[max_layer_symbols];
-    for (int x = 0; x < d_n; ++x)
-        sums[x] = d_sums.data() + x * d_cell_size;
+    slot_map frames;
+    for (int age = 1; age <= d_window; ++age)
+        frames[age - 1] = holds(slot - age);
+    return frames;
+}
 
-    slot_map& covered = head.patch.emplace();
-    int size = 0;
+int patcher::mix(int64_t slot, const slot_map& frames, int least_size)
+{
+    int size = least_size;
+    auto input = d_inputs.begin();
     for (int age = 1; age <= d_window; ++age) {
-        if (!d_held.contains(head.slot - age))
-            continue;
-        covered.set(age - 1);
         for (int y = 0; y < d_n; ++y) {
-            const symbol input = d_symbols[(head.slot - age) * d_n + y];
-            if (input.size > 0)
-                d_factors[age - 1].add_column(y, input.data, sums, input.size);
-            size = std::max(size, input.size);
+            const symbol one = frames[age - 1] ? d_symbols[(slot - age) * d_n + y]
+                                               : symbol{ d_zeros.data(), 0 };
+            *input++ = one.data;
+            size = std::max(size, one.size);
         }
     }
-    uint8_t* const body = d_frame.data() + d_format.headroom();
-    for (int x = 0; x < d_n; ++x) {
-        std::memcpy(body + x * size, sums[x], size);
-        std::memset(sums[x], 0, size);
-    }
-    return d_format.write_header(head, body, size_t(d_n) * size, 0);
+    uint8_t* sums[max_end_to_end_symbols];
+    for (int x = 0; x < d_n; ++x)
+        sums[x] = sum(x);
+    if (size > 0)
+        d_factors.multiply(d_inputs.data(), sums, size);
+    return size;
 }
 
 } // namespace gr::relaystream::codec

@@ -17,8 +17,8 @@ inline uint8_t patch_coefficient(int output, int age, int input)
     return 1 + (bits >> 16) % 255;
 }
 
-//! Keeps the source's recent frames at a relay, and mixes them into a patch for a slot
-//! whose own frame is missing.
+//! Keeps the source's recent frames, and mixes them as a patch does. A relay makes its
+//! patches with it, and a destination takes the frames that it has back out of them.
 class patcher
 {
 public:
@@ -28,20 +28,26 @@ public:
     void reset() { d_held.clear(); }
     void store(int64_t slot, const frame& parsed);
 
-    //! Completes the header, and returns the patch. That holds until the next one.
-    bytes make_patch(header& head);
+    bool holds(int64_t slot) const { return d_held.contains(slot); }
+    //! The frames that it holds, of the window before this slot.
+    slot_map held_before(int64_t slot) const;
+
+    //! Mixes these frames, which it must hold, into n sums of at least `least_size`
+    //! bytes. Returns their size.
+    int mix(int64_t slot, const slot_map& frames, int least_size = 0);
+    uint8_t* sum(int x) const { return d_sums.data() + x * d_cell_size; }
 
 private:
-    frame_format d_format;
     int d_n;
     int d_window;
     size_t d_cell_size;
     slot_set d_held;
     cell_store d_symbols;
     buffer d_tables;
-    std::vector<matrix> d_factors; // for each age
+    matrix d_factors;
+    std::vector<const uint8_t*> d_inputs;
+    buffer d_zeros;
     buffer d_sums;
-    buffer d_frame;
 };
 
 } // namespace gr::relaystream::codec

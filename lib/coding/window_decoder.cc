@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "window_decoder.h"
-#include "patcher.h"
 
 namespace gr::relaystream::codec {
 
@@ -18,7 +17,7 @@ window_decoder::window_decoder(const plan& code,
                   d_code.patch_window + d_memory + depth,
                   std::max(d_code.patch_window + d_memory, code.T) + reach + 2,
                   format.max_symbol_size()),
-      d_received(d_code.patch_window + depth),
+      d_received(d_code.patch_window, format, depth),
       d_row(size_t(d_code.patch_window + d_memory + depth) * d_k)
 {
 }
@@ -26,7 +25,7 @@ window_decoder::window_decoder(const plan& code,
 void window_decoder::reset()
 {
     d_equations.clear();
-    d_received.clear();
+    d_received.reset();
 }
 
 void window_decoder::store(int64_t slot, const frame& parsed)
@@ -64,7 +63,7 @@ inline void window_decoder::mix_in(int64_t first, int64_t slot, int y, uint8_t f
 
 void window_decoder::add_frame(int64_t slot, const frame& parsed)
 {
-    d_received.insert(slot);
+    d_received.store(slot, parsed);
     const int64_t first_slot = std::max<int64_t>(slot - d_memory, 0);
     const int count = (slot + 1 - first_slot) * d_k;
     parsed.for_each_symbol(d_n, [&](int y, symbol one) {
@@ -78,27 +77,37 @@ void window_decoder::add_frame(int64_t slot, const frame& parsed)
     });
 }
 
+// Without the frames that came here too, a patch is a mix of the few that did not.
 void window_decoder::add_patch(int64_t slot, const frame& parsed)
 {
-    const int window = std::min<int64_t>(d_code.patch_window, slot);
-    const int64_t first_slot = std::max<int64_t>(slot - window - d_memory, 0);
-    const int count = (slot - first_slot) * d_k;
-    // A patch of frames that all came here too says nothing new.
-    bool adds_a_frame = false;
-    for (int age = 1; age <= window; ++age)
-        adds_a_frame |=
-            parsed.head.patch->test(age - 1) && !d_received.contains(slot - age);
-    if (!adds_a_frame)
+    const slot_map held = d_received.held_before(slot);
+    const slot_map missed = *parsed.head.patch & ~held;
+    int ages[max_deadline];
+    int age_count = 0;
+    for (int age = 1; age <= std::min<int64_t>(d_code.patch_window, slot); ++age)
+        if (missed[age - 1])
+            ages[age_count++] = age;
+    if (age_count == 0 || parsed.symbol_size <= 0)
         return;
+    const int64_t first_slot =
+        std::max<int64_t>(slot - ages[age_count - 1] - d_memory, 0);
+    const int64_t last_slot = slot - ages[0];
+    if (!is_of_use(first_slot, last_slot))
+        return;
+
+    const int count = (last_slot + 1 - first_slot) * d_k;
+    const int size = d_received.mix(slot, *parsed.head.patch & held, parsed.symbol_size);
     parsed.for_each_symbol(d_n, [&](int x, symbol one) {
-        if (!is_of_use(first_slot, slot - 1))
+        if (!is_of_use(first_slot, last_slot))
             return;
         std::fill_n(d_row.begin(), count, 0);
-        for (int age = 1; age <= window; ++age)
-            if (parsed.head.patch->test(age - 1))
-                for (int y = 0; y < d_n; ++y)
-                    mix_in(first_slot * d_k, slot - age, y, patch_coefficient(x, age, y));
-        d_equations.add_equation(first_slot * d_k, d_row.data(), count, one);
+        for (int i = 0; i < age_count; ++i)
+            for (int y = 0; y < d_n; ++y)
+                mix_in(first_slot * d_k, slot - ages[i], y,
+                       patch_coefficient(x, ages[i], y));
+        add_multiple(d_received.sum(x), one.data, 1, one.size);
+        d_equations.add_equation(first_slot * d_k, d_row.data(), count,
+                                 { d_received.sum(x), size });
     });
 }
 
@@ -113,7 +122,7 @@ bool window_decoder::fetch(int64_t message, symbol_list& symbols)
     symbols.common_size = d_equations[message * d_k].size;
     for (int j = 0; j < d_k; ++j)
         symbols.set(j, d_equations[message * d_k + j]);
-    return !d_received.contains(message);
+    return !d_received.holds(message);
 }
 
 } // namespace gr::relaystream::codec

@@ -3,6 +3,7 @@
 
 #include "codes.h"
 #include "equations.h"
+#include "patcher.h"
 
 namespace gr::relaystream::codec {
 
@@ -30,7 +31,7 @@ private:
     const int d_n;
     const int d_memory; // the largest age in a parity
     equations d_equations;
-    slot_set d_received;
+    patcher d_received;
     std::vector<uint8_t> d_row;
 };
 

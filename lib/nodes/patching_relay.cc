@@ -10,7 +10,7 @@ patching_relay::patching_relay(const plan& code,
     : relay(code, mtu, clock, std::move(send)),
       d_seen(d_slots.depth()),
       d_patcher(code.end_to_end->patch_window, d_format, d_slots.depth()),
-      d_copy(d_format.headroom() + d_format.max_body_size())
+      d_frame(d_format.headroom() + d_format.max_body_size())
 {
 }
 
@@ -29,22 +29,21 @@ bool patching_relay::is_repeat(int64_t slot, const header& head) const
 void patching_relay::take_frame(int64_t slot, const frame& parsed)
 {
     d_seen.insert(slot, parsed.head);
-    const auto note = parsed.head.gap ? std::nullopt : gap_note_for(slot);
-    send(note ? with_note(parsed, *note) : parsed.wire);
+    const auto note = gap_note_for(slot);
+    send(note || parsed.head.gap ? with_note(parsed, note) : parsed.wire);
     if (!parsed.head.patch)
         d_patcher.store(slot, parsed);
 }
 
-// Only a relay that has just joined the stream changes a frame, to say so.
-bytes patching_relay::with_note(const frame& parsed, gap_note note)
+// A note of a gap is about one hop. It is all that a relay changes in a frame.
+bytes patching_relay::with_note(const frame& parsed, std::optional<gap_note> note)
 {
     header head = parsed.head;
     head.gap = note;
-    uint8_t* const body = d_copy.data() + d_format.headroom();
-    std::copy_n(parsed.body.data, parsed.body.size, body);
+    std::copy_n(parsed.body.data, parsed.body.size, body());
     const size_t list_size =
-        parsed.symbol_size < 0 ? d_format.write_sizes(parsed.sizes, body) : 0;
-    return d_format.write_header(head, body, parsed.body.size, list_size);
+        parsed.symbol_size < 0 ? d_format.write_sizes(parsed.sizes, body()) : 0;
+    return d_format.write_header(head, body(), parsed.body.size, list_size);
 }
 
 void patching_relay::close_slot(int64_t slot)
@@ -52,10 +51,13 @@ void patching_relay::close_slot(int64_t slot)
     if (d_slots.log().received(slot))
         return;
     header head = header_for(slot);
-    const bytes patch = d_patcher.make_patch(head);
+    head.patch = d_patcher.held_before(slot);
     d_seen.insert(slot, head); // in case the relay hears itself
+    const size_t size = d_patcher.mix(slot, *head.patch);
+    for (int x = 0; x < d_format.n(); ++x)
+        std::memcpy(body() + x * size, d_patcher.sum(x), size);
     ++d_patches;
-    send(patch);
+    send(d_format.write_header(head, body(), d_format.n() * size, 0));
 }
 
 counter_map patching_relay::counters() const

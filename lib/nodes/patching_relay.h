@@ -24,11 +24,12 @@ private:
     void close_slot(int64_t slot) override;
     void skip_slots(slot_range /*slots*/) override {}
 
-    bytes with_note(const frame& parsed, gap_note note);
+    uint8_t* body() const { return d_frame.data() + d_format.headroom(); }
+    bytes with_note(const frame& parsed, std::optional<gap_note> note);
 
     repeat_filter d_seen;
     patcher d_patcher;
-    buffer d_copy;
+    buffer d_frame;
     int64_t d_patches = 0;
 };
 

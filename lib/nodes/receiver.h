@@ -71,15 +71,18 @@ private:
         if (code.end_to_end)
             return { code.T,
                      code.tail(),
+                     code.T,
                      0,
                      2,
                      0,
                      clock,
                      d_format.n(),
                      frame_size,
-                     max_symbols_in_deadline / code.k() };
+                     max_symbols_in_deadline / code.k(),
+                     hop_index > 0 };
         return { code.T,
                  code.tail(),
+                 code.hops[hop_index].b,
                  code.hops[hop_index].span(),
                  hop_index + 1,
                  hop_index > 0 ? code.hops[0].b : 0,

@@ -34,7 +34,7 @@ sequencer::sequencer(const settings& setup, slot_handler& node)
       d_memory(setup.T + (clocked() ? std::max({ setup.span, setup.tail, d_reach }) : 0)),
       d_node(node),
       d_lock(
-          { setup.T, setup.T + d_reach,
+          { setup.T, std::max(setup.T, setup.longest_burst + 1) + d_reach,
             (setup.T + std::min<double>(d_long_wait, setup.T)) * setup.clock.slot_period,
             setup.n, setup.max_frame_size }),
       d_log(setup.T + 1, d_reach + 1, depth()),
@@ -84,7 +84,8 @@ inline void sequencer::note_arrival(int64_t slot, const header& head)
 {
     if (slot < std::max(d_first, d_closed - d_memory) || d_node.is_repeat(slot, head))
         return;
-    d_sent_in = slot + head.lag;
+    // A frame that is only forwarded states no lag, so an earlier frame's still counts.
+    d_sent_in = std::max(slot + head.lag, std::min(d_sent_in, slot + longest_short_lag));
     // A relay's clock goes on sending for a while after the source has died.
     const bool source_lives =
         slot > newest() && (!head.guessed || (head.names_last_message() &&
@@ -134,6 +135,9 @@ void sequencer::take(int64_t slot, const frame& parsed)
     }
     if (d_node.is_repeat(slot, parsed.head)) {
         ++d_count.duplicate;
+        // An earlier relay may have made the very patch that this one has.
+        if (slot <= d_closed && !d_log.received(slot))
+            d_log.note_frame(slot, false);
         return;
     }
     ++d_count.frames;
@@ -145,7 +149,7 @@ void sequencer::take(int64_t slot, const frame& parsed)
 
     // Without a clock the slots before this one close first, so that the same messages
     // are lost whether a gap or a marker reveals an erasure.
-    close_through(slot - 1 - d_reach);
+    close_before(slot);
     d_log.note_frame(slot, !parsed.head.patch);
     d_node.take_frame(slot, parsed);
     close_heard();
@@ -157,7 +161,7 @@ void sequencer::push_marker()
         ++d_early_markers;
     } else if (!d_lock.in_doubt()) { // or it may follow the frame that is held
         d_log.note_marker(++d_last_input);
-        close_through(d_last_input - 1 - d_reach);
+        close_before(d_last_input);
         close_heard();
     }
 }
@@ -250,6 +254,12 @@ double sequencer::deadline()
     const int64_t caught_up =
         std::min(missing + d_setup.catch_up, std::max(slot, d_phase_start));
     return d_clock.due(caught_up, wait);
+}
+
+// Closes the slots that cannot stay open once this one has been heard of.
+inline void sequencer::close_before(int64_t slot)
+{
+    close_through(slot - 1 - (d_setup.ever_waits ? d_reach : 0));
 }
 
 // The clock alone closes slots only in tick(): after a stall, their frames may be waiting

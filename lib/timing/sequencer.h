@@ -44,10 +44,11 @@ class sequencer
 {
 public:
     struct settings {
-        int T;    //!< the deadline
-        int tail; //!< idle slots that the source sends after its last message
-        int span; //!< how much older than T a frame can be, and still help
-        int hops; //!< from the source to this node
+        int T;             //!< the deadline
+        int tail;          //!< idle slots that the source sends after its last message
+        int longest_burst; //!< that the code may survive; at most T
+        int span;          //!< how much older than T a frame can be, and still help
+        int hops;          //!< from the source to this node
         //! Slots that a relay before this node may send late and at once, when the first
         //! frames after a pause were erased.
         int catch_up;
@@ -55,6 +56,8 @@ public:
         int n;                   //!< symbols in a frame
         size_t max_frame_size;   //!< in bytes
         int max_reach = 1 << 16; //!< the most frames that the node can keep waiting
+        //! If not, a slot closes before a later frame is taken, as without a clock.
+        bool ever_waits = true;
     };
 
     sequencer(const settings& setup, slot_handler& node);
@@ -117,6 +120,7 @@ private:
     void warn_of_rival();
 
     double deadline();
+    void close_before(int64_t slot);
     void close_heard();
     void close_through(int64_t slot);
     void close_stream();

@@ -26,11 +26,8 @@ void slot_log::excuse(slot_range slots, outcome reason)
 {
     if (slots.size() <= 0)
         return;
-    // Several frames say the same. A later relay in a chain may have filled a part of it.
-    if (slot_range& latest = d_excused[0].slots; slots.end == latest.end) {
-        latest.begin = std::max(latest.begin, slots.begin);
+    if (slots.end == d_excused[0].slots.end) // several frames say the same
         return;
-    }
     std::rotate(d_excused.begin(), d_excused.end() - 1, d_excused.end());
     d_excused[0] = { slots, reason };
 }

@@ -25,7 +25,7 @@ constexpr int patch_flag = 0x02;
 
 // No guess needs a `quiet` above the longest tail, so those values say the lag instead.
 constexpr int longest_guess = 2 * max_deadline;
-constexpr int longest_short_lag = max_quiet - 1 - longest_guess;
+static_assert(longest_guess + longest_short_lag == max_quiet - 1);
 constexpr int longest_lag = (1 << 24) - 1;
 
 int quiet_field(const header& head)

@@ -24,6 +24,7 @@ constexpr int newest_format_version = 2;
 constexpr int header_size = 12;
 constexpr int max_extension_size = 24;
 constexpr int max_quiet = 255;
+constexpr int longest_short_lag = 54; //!< that a frame can state without an extension
 constexpr int64_t slot_modulus = 1 << 24;
 constexpr uint32_t max_stream = (1 << 24) - 1;
 

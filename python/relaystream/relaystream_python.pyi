@@ -274,7 +274,6 @@ class Simulator:
         plan: AnyPlan,
         hop1: ErasureModel | None = None,
         hop2: ErasureModel | None = None,
-        hops: in place of those two, a model for each of any number of hops.
         hops: Sequence[ErasureModel] = (),
     ) -> None: ...
     def run(self, messages: int) -> NDArray[np.uint8]: ...

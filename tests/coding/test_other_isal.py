@@ -21,6 +21,10 @@ for seed, numbers in enumerate([(2, 5, 3, 4, 20), (2, 3, 1, 2, 9), (4, 4, 2, 6, 
         deliveries = carry(plan, sent, *erased, mtu=8000)
         assert_complete(deliveries, sent)
         assert any(one.recovered for one in deliveries)
+
+for sizes in [20], [200], [20, 900]:
+    sent = payloads(60, sizes)
+    assert_complete(carry(rs.design_sliding("1/2", 8), sent, [10, 11, 30], [8, 9, 28]), sent)
 """
 EVERY_NODE = """
 from gnuradio import relaystream as rs

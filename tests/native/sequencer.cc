@@ -11,7 +11,7 @@ using namespace gr::relaystream::codec;
 namespace {
 
 struct listener final : slot_handler {
-    explicit listener(timing clock) : slots({ 4, 6, 2, 1, 0, clock, 1, 0 }, *this)
+    explicit listener(timing clock) : slots({ 4, 6, 1, 2, 1, 0, clock, 1, 0 }, *this)
     {
         slots.log().on_link = [this](const link_report& report) {
             trace.append(report.count, report.erased ? 'x' : '.');

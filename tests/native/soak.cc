@@ -71,7 +71,8 @@ void soak(const plan& code, int64_t slots)
         const auto beyond = [](int64_t slot) {
             return slot < 0 || slot / spell % 3 == 1;
         };
-        const bool near_wild_spell = beyond(index - 2 * code.T) || beyond(index + code.tail());
+        const bool near_wild_spell =
+            beyond(index - 2 * code.T) || beyond(index + code.tail());
         if (one.payload) {
             const int64_t took = sent - index;
             CHECK(one.delay <= took);

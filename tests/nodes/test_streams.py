@@ -12,6 +12,13 @@ clocked_or_not = pytest.mark.parametrize("period", [0, 1])
 hops = pytest.mark.parametrize("hop", [1, 2])
 
 
+@pytest.fixture(
+    autouse=True, params=[PLAN, rs.design_sliding("2/3", T)], ids=lambda plan: plan.scheme
+)
+def either_family(request, monkeypatch):
+    monkeypatch.setitem(globals(), "PLAN", request.param)
+
+
 def stream(number, count, start=0.0, hop=1, **options):
     """A source's payloads, and its timed frames on a hop."""
     sent = payloads(count, seed=number)

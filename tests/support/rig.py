@@ -35,36 +35,55 @@ def erase(frames, erased, markers=True):
 
 
 def carry(plan, sent, erased1=(), erased2=(), markers=True, mtu=1500, **options):
-    """Send payloads, a slot at a time, over two hops that erase the given slots.
+    return carry_over(plan, sent, [erased1, erased2], markers, mtu, **options)
+
+
+def carry_over(plan, sent, hops, markers=True, mtu=1500, **options):
+    """Send payloads, a slot at a time, over hops that each erase the given slots.
 
     Returns the deliveries. It times each from outside: its `delay` must be what it took, and with
     markers that is at most T. Only a start beyond the model can keep frames waiting for longer.
     """
-    start, erased1, erased2 = options.get("first_slot", 0), set(erased1), set(erased2)
-    relay, destination = rs.codec.Relay(plan, mtu), rs.codec.Destination(plan, mtu)
-
-    def cross(frame, erased, node):
-        if (slot_of(frame) - start) % WRAP not in erased:
-            return node.push(frame)
-        return node.push(None) if markers else []
-
+    start, hops = options.get("first_slot", 0), [set(erased) for erased in hops]
+    nodes = [*(rs.codec.Relay(plan, mtu) for _ in hops[1:]), rs.codec.Destination(plan, mtu)]
     # A first frame that comes after slot T is held until there is another.
-    starting = any(erased >= set(range(plan.T + 1)) for erased in (erased1, erased2))
+    held = any(erased >= set(range(plan.T + 1)) for erased in hops)
+
+    # So is one after an outage, and a frame that is only forwarded does not say so.
+    outage = any(erased >= set(range(s, s + plan.T + 1)) for erased in hops for s in erased)
+    forwarded_late = outage and not markers and isinstance(plan, rs.EndToEndPlan)
+
+    def cross(hop, frame, marked):
+        erased = (slot_of(frame) - start) % WRAP in hops[hop]
+        for output in nodes[hop].push(None if erased else frame) if markers or not erased else ():
+            if hop + 1 < len(hops):
+                yield from cross(hop + 1, output, marked or erased)
+            else:
+                yield output, marked or erased
+
     deliveries = []
     for now, frame in enumerate(source_frames(plan, sent, mtu, **options), start):
-        for relayed in cross(frame, erased1, relay):
-            for one in cross(relayed, erased2, destination):
-                deliveries.append(one)
-                if one.payload is not None:
-                    took = now - one.slot
-                    # A marker does not say how late the frame was that it stands for.
-                    untold = one.delay >= LONGEST_LAG or slot_of(relayed) - start in erased2
-                    assert one.delay == took or ((untold or starting) and one.delay < took), (
-                        one,
-                        took,
-                    )
-                    assert took <= plan.T or not markers or starting
+        for one, marked in cross(0, frame, False):
+            deliveries.append(one)
+            if one.payload is not None:
+                took = now - one.slot
+                # A marker does not say how late the frame was that it stands for.
+                untold = one.delay >= LONGEST_LAG or marked or held or forwarded_late
+                assert one.delay == took or (untold and one.delay < took), (one, took)
+                assert took <= plan.T or not markers or held
     return deliveries
+
+
+def draw_end_to_end(rng):
+    b = rng.choice([1, 2, 3, rng.randint(1, 12)])
+    T = max(b + rng.choice([0, 1, 3, rng.randint(0, 12)]), 2)
+    return rs.design_end_to_end(rng.randint(1, min(b, 4)), b, T, rng.choice([T, T, T // 2, 0]))
+
+
+def deal(rng, erased, hops):
+    """Give each erased slot to one hop or more."""
+    owners = {slot: rng.sample(range(hops), rng.choice([1, 1, 1, hops])) for slot in erased}
+    return [{slot for slot in erased if hop in owners[slot]} for hop in range(hops)]
 
 
 def slots_of(model, count):

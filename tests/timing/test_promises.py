@@ -10,7 +10,7 @@ from itertools import groupby
 
 import pytest
 from gnuradio import relaystream as rs
-from rig import slot_of, slots_of
+from rig import deal, draw_end_to_end, slot_of, slots_of
 from timed_rig import draw_jitter, draw_traffic, drive, link, reordering_link
 
 CASES = int(os.environ.get("CASES", 400))
@@ -31,7 +31,17 @@ def draw_plan(rng):
     return rs.design(rng.randint(1, b1), b1, rng.randint(1, b2), b2, T, scheme)
 
 
+def draw_nodes(rng):
+    """A plan of either family, and the receivers on its path."""
+    plan, relays = (
+        (draw_plan(rng), 1) if rng.random() < 0.6 else (draw_end_to_end(rng), rng.randint(0, 3))
+    )
+    return plan, [rs.codec.Relay] * relays + [rs.codec.Destination]
+
+
 def tail_of(plan):
+    if isinstance(plan, rs.EndToEndPlan):
+        return plan.T + max(plan.b, 2)
     return plan.T + plan.hops[0].b + plan.hops[1].b
 
 
@@ -87,13 +97,37 @@ def test_inside_the_model_and_the_grace_every_message_arrives_within_the_bound(p
 
 
 @parts
+def test_the_same_holds_for_an_end_to_end_plan_over_any_number_of_hops(part):
+    for rng in cases(part):
+        plan, count = draw_end_to_end(rng), rng.randint(1, 4)
+        departures, sent = draw_departures(rng, plan, 40)
+        grace = rng.choice([0, 0.25, 1, 1.5, rng.uniform(0, 12)])
+        jitter = 2 * grace / max(count, 2)
+        model = rs.channels.Dcsw(plan.a, plan.b, plan.T + 1, rng.random(), 1, rng.random() < 0.5)
+
+        events = departures
+        for hop, slots in enumerate(deal(rng, slots_of(model, len(departures)), count), 1):
+            node = rs.codec.Destination if hop == count else rs.codec.Relay
+            receiver = node(plan, slot_period=1 + rng.uniform(-200e-6, 200e-6), grace=grace)
+            erased = [i for i, (_, frame) in enumerate(events) if slot_of(frame) in slots]
+            events = list(
+                drive(receiver, reordering_link(events, erased, draw_jitter(rng, jitter)))
+            )
+            assert receiver.last_refusal is None
+
+        assert [(one.slot, one.payload) for _, one in events] == list(sent.items())
+        for time, one in events:
+            assert time - departures[one.slot][0] <= plan.T + count * jitter + 0.2 + 1e-9
+
+
+@parts
 def test_beyond_the_model_each_message_is_delivered_or_reported_exactly_once(part):
     for rng in cases(part):
-        plan = draw_plan(rng)
+        plan, nodes = draw_nodes(rng)
         departures, sent = draw_departures(rng, plan)
         period = rng.choice([0, 1])
         events = departures
-        for node in rs.codec.Relay, rs.codec.Destination:
+        for node in nodes:
             erased = draw_wild(rng, plan, len(events))
             jitter = draw_jitter(rng, rng.choice([0, 0.3, 2, 6]))
             arrivals = reordering_link(events, erased, jitter)
@@ -108,7 +142,8 @@ def test_beyond_the_model_each_message_is_delivered_or_reported_exactly_once(par
 
 def gap_told_by(frame):
     """The slot at which the gap in a frame's note ends, or None."""
-    return slot_of(frame) + int.from_bytes(frame[14:18], "little") if frame[0] >> 5 == 2 else None
+    has_note = frame[0] >> 5 == 2 and frame[12] & 1
+    return slot_of(frame) + int.from_bytes(frame[14:18], "little") if has_note else None
 
 
 def carry(rng, plan, node, events, timing):
@@ -124,8 +159,11 @@ def carry(rng, plan, node, events, timing):
     else:
         arrivals = link(events, erased, (0, rng.choice([0, 0.6])))
     outputs = list(drive(receiver, arrivals, finish=True))
-    assert list(receiver.take_trace()) == [i in erased for i in range(len(events))]
-    assert receiver.counters()["erased"] == len(erased)
+    # A slot may have both a patch and its own frame.
+    heard = {slot_of(frame) for i, (_, frame) in enumerate(events) if i not in erased}
+    expected = [slot not in heard for slot in sorted({slot_of(frame) for _, frame in events})]
+    assert list(receiver.take_trace()) == expected
+    assert receiver.counters()["erased"] == sum(expected)
     return outputs
 
 
@@ -133,9 +171,9 @@ def carry(rng, plan, node, events, timing):
 @pytest.mark.parametrize("timing", ["clock", "gaps", "markers"])
 def test_a_trace_is_the_erasures_of_its_own_hop(part, timing):
     for rng in cases(part):
-        plan = draw_plan(rng)
+        plan, nodes = draw_nodes(rng)
         departures, _ = draw_departures(rng, plan)
         if rng.random() < 0.5:  # the source is killed
             del departures[rng.randrange(len(departures) // 2, len(departures)) :]
-        relayed = carry(rng, plan, rs.codec.Relay, departures, timing)
-        carry(rng, plan, rs.codec.Destination, relayed, timing)
+        for node in nodes:
+            departures = carry(rng, plan, node, departures, timing)

@@ -64,7 +64,7 @@ def test_the_layout_is_the_documented_one():
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("frames-v*.json")), ids=lambda path: path.name)
 def test_recorded_frames_still_decode_and_are_still_what_is_sent(path):
     for recording in json.loads(path.read_text()):
-        plan = rs.design(*recording["design"])
+        plan = getattr(rs, recording.get("function", "design"))(*recording["design"])
         sent = [None if one is None else bytes.fromhex(one) for one in recording["payloads"]]
         first, second = ([*map(bytes.fromhex, recording[hop])] for hop in ("hop1", "hop2"))
         erased, markers = recording["erased"], recording.get("markers", True)

@@ -33,7 +33,8 @@ def as_layers(plan: EndToEndPlan) -> list[Layer] | None:
         for age, j, _ in terms:
             links[j].append((x, age))
             links[x].append((j, -age))
-    layers, placed = [], set()
+    layers = []
+    placed: set[int] = set()
     for first in range(plan.k):
         if first in placed:
             continue
