@@ -1,64 +1,133 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How a command is told its plan: five numbers, the same by name, or a plan file."""
+"""How a command is told its plan: a scheme's numbers, the same by name, or a plan file.
+
+A command calls `add_options` on its parser, and `chosen_plan` on what that parsed.
+"""
 
 from __future__ import annotations
 
 import argparse
 import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
-from ..codes import SCHEMES, Plan, design
-
-_NAMES = ("a1", "b1", "a2", "b2", "T")
-_HELP = (
-    "hop 1 erases up to this many frames anywhere in a window",
-    "or a burst of up to this many",
-    "as --a1, for hop 2",
-    "as --b1, for hop 2",
-    "the deadline, in slots",
-)
+from ..codes import SCHEMES, AnyPlan, EndToEndPlan, Plan, design, design_end_to_end, design_sliding
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
+class _Scheme(NamedTuple):
+    make: Callable[..., AnyPlan]
+    numbers: tuple[str, ...]  # required, in the order in which they are given without names
+    options: tuple[str, ...]
+
+
+_HELP = {
+    "a1": "hop 1 erases up to this many frames anywhere in a window",
+    "b1": "or a burst of up to this many",
+    "a2": "as --a1, for hop 2",
+    "b2": "as --b1, for hop 2",
+    "T": "the deadline, in slots",
+    "a": "end-to-end: all hops together erase up to this many slots in any T + 1",
+    "b": "end-to-end: or a burst of up to this many",
+    "rate": "sliding: the code's rate, such as 2/3",
+    "window": "sliding: the slots that a parity covers (default: T)",
+    "patch_window": "end-to-end and sliding: the slots that a relay mixes in a patch (default: T)",
+    "max_symbols": "limit k (default: the larger of 32 and T; for end-to-end, 32)",
+}
+
+
+def _schemes() -> dict[str, _Scheme]:
+    numbers = ("a1", "b1", "a2", "b2", "T")
+    return {
+        **{s: _Scheme(partial(design, scheme=s), numbers, ("max_symbols",)) for s in SCHEMES},
+        "end-to-end": _Scheme(design_end_to_end, ("a", "b", "T"), ("patch_window", "max_symbols")),
+        "sliding": _Scheme(design_sliding, ("rate", "T"), ("window", "patch_window")),
+    }
+
+
+def _flag(name: str) -> str:
+    return f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+
+
+def add_options(parser: argparse.ArgumentParser, positional: bool = True) -> None:
+    """Add the plan's options. A command with other positional arguments gets --plan FILE."""
     group = parser.add_argument_group("the plan")
-    group.add_argument(
-        "plan", nargs="*", metavar="PLAN", help="five numbers, a1 b1 a2 b2 T, or a plan file"
-    )
-    for name, text in zip(_NAMES, _HELP, strict=True):
-        flags = ("-T", "--T") if name == "T" else (f"--{name}",)
-        group.add_argument(*flags, type=int, metavar="N", help=text)
-    group.add_argument("--scheme", choices=list(SCHEMES), help="(default: layered)")
-    group.add_argument(
-        "--max-symbols", type=int, metavar="K", help="limit k (default: the larger of 32 and T)"
-    )
+    if positional:
+        group.add_argument(
+            "plan",
+            nargs="*",
+            metavar="PLAN",
+            help="five numbers, a1 b1 a2 b2 T; for --scheme end-to-end, a b T; "
+            "for --scheme sliding, RATE T; or a plan file",
+        )
+    else:
+        group.add_argument("--plan", dest="plan_file", metavar="FILE", help="a plan file")
+    group.add_argument("--scheme", choices=list(_schemes()), help="(default: layered)")
+    for name, text in _HELP.items():
+        flags = (_flag(name), "--T") if name == "T" else (_flag(name),)
+        kind, metavar = (str, "K/N") if name == "rate" else (int, "N")
+        group.add_argument(*flags, type=kind, metavar=metavar, help=text)
 
 
-def names_a_file(args: argparse.Namespace) -> bool:
-    return len(args.plan) == 1 and not re.fullmatch(r"[-\d\s,()]+", args.plan[0])
+def plan_file(args: argparse.Namespace) -> str | None:
+    """The plan file that the arguments name, if they do."""
+    words = getattr(args, "plan", [])
+    if len(words) == 1 and not re.fullmatch(r"[-\d\s,()]+|\(?\d*[./]\d+[\d\s,)]*", words[0]):
+        return str(words[0])
+    return getattr(args, "plan_file", None)
 
 
-def chosen_plan(args: argparse.Namespace) -> Plan:
-    named = [getattr(args, name) for name in _NAMES]
-    if names_a_file(args):
-        if any(value is not None for value in (*named, args.scheme, args.max_symbols)):
+def is_chosen(args: argparse.Namespace) -> bool:
+    """Whether the arguments say anything of the plan."""
+    return bool(_named(args) or args.scheme or getattr(args, "plan", []) or plan_file(args))
+
+
+def chosen_plan(args: argparse.Namespace, defaults: Mapping[str, Any] | None = None) -> AnyPlan:
+    """The plan. `defaults` has values for the scheme's numbers that were not given."""
+    named = _named(args)
+    if (path := plan_file(args)) is not None:
+        if named or args.scheme:
             raise ValueError("a plan file is complete: give no numbers or scheme with it")
-        return Plan.load(args.plan[0])
+        return Plan.load(path)
+    schemes, label = _schemes(), args.scheme or "layered"
+    scheme = schemes[label]
+    for name in named:
+        if name not in scheme.numbers + scheme.options:
+            owners = " or ".join(s for s, x in schemes.items() if name in x.numbers + x.options)
+            raise ValueError(f"{_flag(name)} is for --scheme {owners}, not {label}")
     # Commas and brackets are let through, so that "(1, 2, 1, 3, 8)" can be pasted from the paper.
-    words = re.findall(r"[^\s,()]+", " ".join(args.plan))
-    missing = [name for name, value in zip(_NAMES, named, strict=True) if value is None]
-    if len(words) != len(missing) or not all(re.fullmatch(r"-?\d+", word) for word in words):
-        given = f"; got {' '.join(words)}" if words else ""
-        if not missing:
-            raise ValueError(f"all five numbers are already given by name{given}")
-        wanted = "a plan file, or " if len(missing) == len(_NAMES) else ""
-        raise ValueError(f"give {wanted}a whole number for each of {' '.join(missing)}{given}")
-    rest = map(int, words)
-    a1, b1, a2, b2, T = (next(rest) if value is None else value for value in named)
-    return design(a1, b1, a2, b2, T, args.scheme or "layered", args.max_symbols)
+    words = re.findall(r"[^\s,()]+", " ".join(getattr(args, "plan", [])))
+    if defaults and not words:
+        named = {name: defaults[name] for name in scheme.numbers if name in defaults} | named
+    return scheme.make(**named, **_unnamed(scheme, named, words))
 
 
-def title(plan: Plan) -> str:
-    first, second = plan.hops
-    return (
-        f"{plan.scheme} plan for a1={first.a} b1={first.b} a2={second.a} b2={second.b} "
-        f"T={plan.T} (fingerprint {plan.fingerprint:08x})"
-    )
+def _named(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in _HELP if (value := getattr(args, name)) is not None}
+
+
+def _unnamed(scheme: _Scheme, named: Mapping[str, Any], words: list[str]) -> dict[str, Any]:
+    """Give the words, in order, to the scheme's numbers that were not named."""
+    missing = [name for name in scheme.numbers if name not in named]
+    pairs = dict(zip(missing, words, strict=False))
+    whole = all(name == "rate" or re.fullmatch(r"-?\d+", word) for name, word in pairs.items())
+    if len(words) == len(missing) and whole:
+        return {name: word if name == "rate" else int(word) for name, word in pairs.items()}
+    given = f"; got {' '.join(words)}" if words else ""
+    if not missing:
+        raise ValueError(f"all the numbers are already given by name{given}")
+    wanted = "a plan file, or " if len(missing) == len(scheme.numbers) else ""
+    kind = "a value" if "rate" in missing else "a whole number"
+    raise ValueError(f"give {wanted}{kind} for each of {' '.join(missing)}{given}")
+
+
+def title(plan: AnyPlan) -> str:
+    """One line that names the plan."""
+    if not isinstance(plan, EndToEndPlan):
+        first, second = plan.hops
+        code = f"a1={first.a} b1={first.b} a2={second.a} b2={second.b}"
+    elif plan.b:
+        code = f"a={plan.a} b={plan.b}"
+    else:
+        code = f"rate={plan.rate} window={plan.window}"
+    return f"{plan.scheme} plan for {code} T={plan.T} (fingerprint {plan.fingerprint:08x})"

@@ -5,6 +5,8 @@ examples:
   relaystream design 1 2 1 3 8                     the paper's example
   relaystream design 2 4 1 3 12 --save plan.json   a plan file for GRC
   relaystream design plan.json --payload 200       describe a plan file
+  relaystream design --scheme end-to-end 1 6 12    a b T, for any number of relays
+  relaystream design --scheme sliding 2/3 12       the rate and T, likewise
 """
 
 from __future__ import annotations
@@ -14,7 +16,7 @@ import textwrap
 from itertools import groupby
 from typing import Any
 
-from ..codes import Plan, planfile
+from ..codes import EndToEndPlan, Plan, planfile
 from ..codes.checks import integer
 from . import _plan_options
 
@@ -38,19 +40,64 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     plan = _plan_options.chosen_plan(args)
     # Nothing is known of a file's plan until it is verified.
-    trusted = not _plan_options.names_a_file(args)
-    facts = _facts(plan, integer("--payload", args.payload, 0, _MAX_PAYLOAD), trusted)
+    trusted = _plan_options.plan_file(args) is None
+    payload = integer("--payload", args.payload, 0, _MAX_PAYLOAD)
+    if isinstance(plan, EndToEndPlan):
+        facts = _end_to_end_facts(plan, payload)
+        lines = _describe_end_to_end(plan, facts, trusted)
+    else:
+        facts = _facts(plan, payload, trusted)
+        lines = _describe(plan, facts)
     if args.save:
         plan.save(args.save)
     if args.json:
         print(planfile.format_json(facts))
         return 0
     print(_plan_options.title(plan))
-    for label, text in _describe(plan, facts):
+    for label, text in lines:
         print(textwrap.fill(text, 100, initial_indent=f"{label:15}", subsequent_indent=" " * 15))
     if args.save:
         print(f"{'saved to':15}{args.save}")
     return 0
+
+
+def _end_to_end_facts(plan: EndToEndPlan, payload: int) -> dict[str, Any]:
+    from ..codec import frame_size
+
+    names = ("a", "b", "T", "scheme", "k", "n", "window", "patch_window")
+    return {name: getattr(plan, name) for name in names} | {
+        "fingerprint": f"{plan.fingerprint:08x}",
+        "rate": str(plan.rate),
+        "delay_without_loss": 0,
+        "payload_bytes": payload,
+        "frame_bytes": [frame_size(plan, payload, hop) for hop in (1, 2)],
+    }
+
+
+def _describe_end_to_end(
+    plan: EndToEndPlan, facts: dict[str, Any], trusted: bool
+) -> list[tuple[str, str]]:
+    claim = (
+        f"in any {plan.T + 1} slots, on all hops together: {plan.a} erased, or a burst of {plan.b}"
+    )
+    if not plan.b:
+        claim = "none is claimed; 'relaystream verify' finds what can be proved"
+    elif not trusted:
+        claim += "; not checked, 'relaystream verify' proves a plan file"
+    patches = f", and patch a missed one from the last {plan.patch_window} slots"
+    payload, (first, later) = facts["payload_bytes"], facts["frame_bytes"]
+    return [
+        ("rate", f"{plan.rate} = {float(plan.rate):.4f}, k={plan.k} n={plan.n}"),
+        ("guarantee", claim),
+        ("parities", f"{plan.n - plan.k} in a frame, over messages up to {plan.window} slots old"),
+        ("relays", f"any number; they forward each frame{patches if plan.patch_window else ''}"),
+        ("delay", f"0 slots with no loss, at most {plan.T} with"),
+        (
+            "on air",
+            f"{first} bytes a frame from the source and up to {later} from a relay for "
+            f"{payload}-byte payloads: a true rate of {payload / max(first, later):.4f}",
+        ),
+    ]
 
 
 def _facts(plan: Plan, payload: int, trusted: bool) -> dict[str, Any]:

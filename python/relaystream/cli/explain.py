@@ -6,6 +6,7 @@ m10[0] is symbol 0 of the message of slot 10. Sums and products are in GF(2^8).
 examples:
   relaystream explain 1 2 1 3 8 --start 10 --slots 7
   relaystream explain plan.json
+  relaystream explain --scheme end-to-end 1 2 4
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..codes import Hop
+from ..codes import EndToEndPlan, Hop, Plan
 from ..codes.checks import integer
 from . import _plan_options
 
@@ -42,19 +43,46 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(args: argparse.Namespace) -> int:
-    plan = _plan_options.chosen_plan(args)
+def _split_tables(plan: Plan) -> dict[str, list[list[_Term]]]:
     t = [t for t, _ in plan.delay_profile]
     recovered = [
         [_Term(1, j, sum(plan.delay_profile[j]))]
         for layer in plan.hops[1].layers
         for j in layer.symbols
     ]
-    tables = {
+    return {
         "The source sends": _frame(plan.hops[0], [0] * plan.k),
         "The relay sends": _frame(plan.hops[1], t),
         "The destination has, at the latest": recovered,
     }
+
+
+def _source_frame(plan: EndToEndPlan) -> list[list[_Term]]:
+    parities = [[_Term(c, j, age) for age, j, c in terms] for terms in plan.parities]
+    return [[_Term(1, j, 0)] for j in range(plan.k)] + parities
+
+
+def _after_the_source(plan: EndToEndPlan) -> tuple[str, str]:
+    missed = (
+        f"a patch: {plan.n} combinations of the symbols of the source's frames that it holds from "
+        f"the last {plan.patch_window} slots"
+        if plan.patch_window
+        else "no symbols"
+    )
+    return (
+        f"Each relay forwards a frame at once, as it is. For a frame that it missed, it sends {missed}.",
+        "The destination has m(i) in slot i if nothing is erased. Otherwise it solves the sums "
+        f"that it has received, until slot i+{plan.T}.",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    plan = _plan_options.chosen_plan(args)
+    notes: tuple[str, ...] = ()
+    if isinstance(plan, EndToEndPlan):
+        tables, notes = {"The source sends": _source_frame(plan)}, _after_the_source(plan)
+    else:
+        tables = _split_tables(plan)
     start = max(term.age for rows in tables.values() for row in rows for term in row)
     if args.start is not None:
         start = integer("--start", args.start, 0)
@@ -64,6 +92,8 @@ def run(args: argparse.Namespace) -> int:
     for hop, (heading, rows) in enumerate(tables.items(), 1):
         print(f"\n{heading}")
         print(_table(rows, "p" if hop == 1 else "q", plan.k, start, count, width))
+    for note in notes:
+        print(f"\n{textwrap.fill(note, width)}")
     return 0
 
 

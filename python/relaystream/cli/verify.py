@@ -7,6 +7,7 @@ is too large to decide.
 examples:
   relaystream verify plan.json
   relaystream verify 2 4 1 3 12 --scheme message-wise
+  relaystream verify --scheme sliding 2/3 12   finds the guarantee that can be proved
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from __future__ import annotations
 import argparse
 from dataclasses import asdict
 
-from ..codes import planfile
+from ..codes import EndToEndPlan, planfile
 from . import _plan_options
 
 _EXIT_STATUS = {"proved": 0, "broken": 1, "misstated": 1, "undecided": 3}
@@ -36,7 +37,8 @@ def run(args: argparse.Namespace) -> int:
         # A trace repeats, so it ends with a clean window to stay admissible.
         length = max(verdict.lost, *verdict.erasures[0], *verdict.erasures[1]) + plan.T + 1
         facts["patterns"] = [verdict.pattern(hop, length) for hop in (1, 2)]
-        lines.append(f"These admissible erasures lose the message of slot {verdict.lost}:")
+        kind = "" if isinstance(plan, EndToEndPlan) and not plan.b else "admissible "
+        lines.append(f"These {kind}erasures lose the message of slot {verdict.lost}:")
         for hop, slots in enumerate(verdict.erasures, 1):
             lines.append(f"  hop {hop}: {', '.join(map(str, slots)) or 'none'}")
         lines.append("The same as traces from slot 0, with a 1 for each erased slot:")
