@@ -27,6 +27,11 @@ parameters:
     dtype: file_save
     default: ''
     hide: part
+-   id: hop
+    label: Hop
+    dtype: int
+    default: 2
+    hide: ${ 'part' if hop == 2 else 'none' }
 
 inputs:
 -   domain: message
@@ -49,6 +54,7 @@ asserts:
 - ${ 0 <= mtu <= 65000 }
 - ${ slot_period == 0 or 1e-5 <= slot_period <= 86400 }
 - ${ 0 <= grace <= 1000 }
+- ${ 1 <= hop <= 1000 }
 
 templates:
     imports: |-
@@ -63,18 +69,22 @@ templates:
             mtu=${mtu},
             slot_period=${slot_period},
             grace=${grace},
-            record=${record})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record)})
+            record=${record},
+            hop=${hop})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop)})
 
 documentation: |-
     Delivers each payload exact and in order, as soon as it can and within T slots. If the hops erase more than the plan allows, it reports the message as lost instead.
 
-    Plan: the id of a Relay Stream Plan block. All three nodes need the same plan and MTU.
+    With an end-to-end or sliding plan, it may follow any number of relays or none. It uses frames that it overhears from any node, and ignores repeats. Erasure markers must come from one path only.
+
+    Plan: the id of a Relay Stream Plan block. All nodes need the same plan and MTU.
     Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.
     Grace: slots by which one hop may make a frame early or late, in any order, without causing a loss.
-    Record Trace: a file that gets hop 2's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.
+    Record Trace: a file that gets the incoming hop's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.
+    Hop: the number of the incoming hop, which the link reports and the trace carry. In a chain, count from 1 at the source.
 
-    in: frames of hop 2 in any order, and erasure markers.
+    in: frames in any order, and erasure markers.
     out: payloads, with metadata slot, delay (slots), recovered and stream.
     lost: an empty PDU for each lost message, with metadata slot, count and stream.
     link: for each slot, T slots later, metadata hop, slot, count, erased and stream.

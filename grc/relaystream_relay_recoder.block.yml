@@ -27,6 +27,11 @@ parameters:
     dtype: file_save
     default: ''
     hide: part
+-   id: hop
+    label: Hop
+    dtype: int
+    default: 1
+    hide: ${ 'part' if hop == 1 else 'none' }
 
 inputs:
 -   domain: message
@@ -45,6 +50,7 @@ asserts:
 - ${ 0 <= mtu <= 65000 }
 - ${ slot_period == 0 or 1e-5 <= slot_period <= 86400 }
 - ${ 0 <= grace <= 1000 }
+- ${ 1 <= hop <= 1000 }
 
 templates:
     imports: |-
@@ -59,21 +65,25 @@ templates:
             mtu=${mtu},
             slot_period=${slot_period},
             grace=${grace},
-            record=${record})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record)})
+            record=${record},
+            hop=${hop})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop)})
 
 documentation: |-
-    Recovers each symbol that hop 1 erased, and encodes the symbols again for hop 2. The symbols that are slowest on one hop are the fastest on the other, so each keeps the deadline T.
+    With a layered, sde or message-wise plan, it recovers each symbol that hop 1 erased, and encodes the symbols again for hop 2. The symbols that are slowest on one hop are the fastest on the other, so each keeps the deadline T.
 
-    Plan: the id of a Relay Stream Plan block. All three nodes need the same plan and MTU.
+    With an end-to-end or sliding plan, it forwards each frame at once. For a frame that it missed it sends a patch, a mix of the recent frames that it holds. Any number of relays may stand in a row.
+
+    Plan: the id of a Relay Stream Plan block. All nodes need the same plan and MTU.
     Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.
     Grace: slots by which one hop may make a frame early or late, in any order, without causing a loss.
-    Record Trace: a file that gets hop 1's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.
+    Record Trace: a file that gets the incoming hop's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.
+    Hop: the number of the incoming hop, which the link reports and the trace carry. In a chain, count from 1 at the source.
 
-    in: frames of hop 1 in any order, and erasure markers.
-    out: frames of hop 2, one a slot.
+    in: frames in any order, and erasure markers.
+    out: frames for the next hop, one a slot.
     link: for each slot, T slots later, metadata hop, slot, count, erased and stream.
 
-    counters(): frames, erased, sent, recovered, lost, late, duplicate, stale, malformed, mismatched, streams.
+    counters(): frames, erased, sent, recovered, lost, late, duplicate, stale, malformed, mismatched, streams. With an end-to-end or sliding plan, patches takes the place of recovered and lost.
 
 file_format: 1

@@ -66,7 +66,7 @@ templates:
 documentation: |-
     Turns each payload into one frame for hop 1: the payload's symbols, and parities of earlier payloads. After the last payload it sends T + b1 + b2 idle frames, and then falls silent.
 
-    Plan: the id of a Relay Stream Plan block. All three nodes need the same plan and MTU.
+    Plan: the id of a Relay Stream Plan block. It may be of either family. All nodes need the same plan and MTU.
     MTU: the largest payload, up to 65,000 bytes. Frames grow with the payloads, not with the MTU.
     Slot Period: seconds between frames. With 0, each payload goes out at once.
     Flush After: without a slot period, seconds of silence before the idle frames are sent. With 0 they are sent only when the input ends.

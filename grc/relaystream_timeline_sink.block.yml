@@ -59,10 +59,10 @@ templates:
         _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, slots=slots, title=title, update_period=update_period)})
 
 documentation: |-
-    Shows the code at work: a scrolling timeline of both hops' erasures and of each message's fate (clean, recovered or lost), a histogram of the delays against the deadline T, and the counters.
+    Shows the code at work: a scrolling timeline of each hop's erasures and of each message's fate (clean, recovered or lost), a histogram of the delays against the deadline T, and the counters.
 
     Connect:
-    link: the "link" ports of both the Relay Recoder and the Destination Decoder.
+    link: the "link" ports of each Relay Recoder and of the Destination Decoder. With an end-to-end or sliding plan, each hop that reports gets a row, up to hop 16: give each node its own Hop.
     delivered: the "out" port of the Destination Decoder.
     lost: the "lost" port of the Destination Decoder.
 

@@ -87,3 +87,18 @@ def test_starting_a_flowgraph_imports_nothing_heavy():
         "print(*{'galois', 'numba', 'matplotlib', 'PyQt5'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.parametrize(
+    "values, plan",
+    [
+        ({"origin": "end_to_end", "a": 2, "patch_window": 0}, rs.design_end_to_end(2, 4, 8, 0)),
+        ({"origin": "sliding", "rate": "3/5", "window": 6}, rs.design_sliding("3/5", 8, 6)),
+    ],
+)
+def test_the_plan_block_designs_end_to_end_plans(platform, values, plan):
+    graph, block = edit_plan(platform, **values)
+    assert graph.is_valid()
+    assert graph.evaluate("plan") == plan
+    code = block.get_var_make().partition("self.plan = plan = ")[2]
+    assert eval(code, {"relaystream": rs, "deadline": 8, "plan_file": ""}) == plan

@@ -207,3 +207,24 @@ def test_the_replay_flowgraph_loses_what_the_simulator_does(application, tmp_pat
     seen = top.destination.counters()
     traces = (EXAMPLES / f"traces/radio_hop{hop}.txt" for hop in (1, 2))
     assert seen["lost"] == rs.simulate(top.plan, *traces, seen["delivered"] + seen["lost"]).lost > 0
+
+
+def test_the_relay_chain_runs_and_shows_four_hops(application, tmp_path):
+    script = flowgraphs.compile_grc(EXAMPLES / "relay_chain.grc", tmp_path)
+    top = flowgraphs.load(script)(slot_rate=1000)
+    window = top.timeline.widget()
+    top.start()
+    try:
+        for _ in range(1200):
+            next_tick(window)
+            if top.timeline.counters().get("hop4_slots", 0) > 300:
+                break
+    finally:
+        top.stop()
+        top.wait()
+    counters = top.timeline.counters()
+    assert all(counters[f"hop{hop}_erased"] > 0 for hop in (1, 2, 3, 4))
+    assert counters["recovered"] > 10 * counters["lost"] and counters["malformed"] == 0
+    window.refresh()
+    assert window.timeline.snapshot.hops == [1, 2, 3, 4]
+    assert "Erased on hop 4" in window.counters.text()

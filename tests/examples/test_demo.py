@@ -110,7 +110,9 @@ def test_the_check_of_the_model_agrees_with_the_definition():
     patterns = rng.random((500, 20)) < 0.2
     verdicts = [admissible(np.flatnonzero(one), hop.a, hop.b, hop.window) for one in patterns]
     assert 50 < sum(verdicts) < 450
-    assert [loopback.keeps_to_model(hop, one) for one in patterns] == verdicts
+    assert [
+        loopback.keeps_to_model(np.flatnonzero(one), hop.a, hop.b, hop.window) for one in patterns
+    ] == verdicts
 
 
 @pytest.mark.parametrize(
@@ -120,3 +122,19 @@ def test_bad_arguments_get_one_line(arguments, cause, capsys):
     assert main(["demo", *arguments]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+@pytest.mark.parametrize("code", ["end-to-end -a 2 -b 4", "sliding --rate 1/2 --patch-window 0"])
+def test_an_end_to_end_plan_loses_nothing_within_its_model(code, tmp_path, capsys):
+    (tmp_path / "data").write_bytes(random.Random(0).randbytes(60_000))
+    assert main(["demo", str(tmp_path / "data"), "--scheme", *code.split()]) == 0
+    report = capsys.readouterr().out
+    assert "keep to the plan's model" in report and "identical to the input" in report
+    assert "; 0 recovered" not in report
+
+
+@pytest.mark.parametrize("second, inside", [(11, True), (14, False)])
+def test_an_end_to_end_guarantee_is_on_both_hops_together(second, inside):
+    erased = tuple((np.arange(30) == slot).astype(np.uint8) for slot in (10, second))
+    lost_one = loopback.Outcome(rs.design_end_to_end(1, 2, 8), 2, 2, erased, {0: 0}, set(), True)
+    assert (lost_one.admissible, lost_one.guarantee_holds) == (inside, not inside)

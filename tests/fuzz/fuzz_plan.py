@@ -20,7 +20,7 @@ ODD_VALUES = [None, True, -1, 256, 10**40, 1.0, 0.5, float("nan"), "1", "\ud800"
 def check_file(data):
     """Returns whether the file was accepted."""
     from gnuradio.relaystream import codec
-    from gnuradio.relaystream.codes import planfile
+    from gnuradio.relaystream.codes import EndToEndPlan, planfile
     from gnuradio.relaystream.text import decode_text
 
     try:
@@ -30,7 +30,8 @@ def check_file(data):
         return False
     again = planfile.parse(planfile.format_json(planfile.to_dict(plan)))
     assert (again, again.scheme, again.fingerprint) == (plan, plan.scheme, plan.fingerprint)
-    assert 0 < plan.bound <= 1
+    assert 0 < plan.rate <= 1
+    assert isinstance(plan, EndToEndPlan) or 0 < plan.bound <= 1
     source, relay, destination = codec.Source(plan), codec.Relay(plan), codec.Destination(plan)
     frames = [source.push(b"fuzz" * 70), *source.flush()]
     out = [message for x in frames for y in relay.push(x) for message in destination.push(y)]

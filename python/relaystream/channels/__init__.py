@@ -5,6 +5,7 @@ A model's ``pattern(slots)`` returns its next slots as an array in which 1 is an
 ``mark_erasures`` a block sends a marker in place of an erased PDU; without, it sends nothing.
 """
 
+from .admissible import admissible_patterns, dcsw_limits
 from .base import ErasureModel
 from .dcsw import Dcsw, dcsw_channel
 from .independent import Independent, independent_channel
@@ -18,7 +19,9 @@ __all__ = [
     "GilbertElliott",
     "Independent",
     "Trace",
+    "admissible_patterns",
     "dcsw_channel",
+    "dcsw_limits",
     "fritchman_channel",
     "gilbert_elliott_channel",
     "independent_channel",

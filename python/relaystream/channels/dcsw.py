@@ -15,7 +15,7 @@ class Dcsw(RandomModel):
     Args:
         a: the most erasures in a window, if they are scattered.
         b: the longest burst.
-        window: the slots in a window; a plan's is `plan.hops[u].window`.
+        window: the slots in a window; `channels.dcsw_limits` gives a plan's.
         probability: of erasing a slot that the model allows to be erased.
         seed: the same seed gives the same pattern on every machine.
         worst_case: pack full bursts and sets of `a` scattered erasures as closely as the model
@@ -46,7 +46,7 @@ class dcsw_channel(native.erasure_channel):
     Args:
         a: the most erasures in a window, if they are scattered.
         b: the longest burst.
-        window: the slots in a window; a plan's is `plan.hops[u].window`.
+        window: the slots in a window; `channels.dcsw_limits` gives a plan's.
         probability: of erasing a slot that the model allows to be erased.
         seed: the same seed gives the same pattern on every machine.
         mark_erasures: send a marker in place of an erased PDU, instead of nothing. A marker is an

@@ -70,7 +70,8 @@ def _after_the_source(plan: EndToEndPlan) -> tuple[str, str]:
         else "no symbols"
     )
     return (
-        f"Each relay forwards a frame at once, as it is. For a frame that it missed, it sends {missed}.",
+        f"Each relay forwards a frame at once, as it is. "
+        f"For a frame that it missed, it sends {missed}.",
         "The destination has m(i) in slot i if nothing is erased. Otherwise it solves the sums "
         f"that it has received, until slot i+{plan.T}.",
     )

@@ -94,7 +94,9 @@ def parse(text: str) -> AnyPlan:
             f"version must be at most {VERSION}, not {brief(top['version'])}: "
             "the file needs a newer gr-relaystream"
         )
-    if top.get("version") == 2 and "hops" not in top:
+    if top.get("version") == 2:
+        if "hops" in top:
+            raise ValueError("version must be 1, not 2, in a plan that has hops")
         required = ("format", "version", "T", "k", "patch_window", "parities")
         _check_fields("", top, required, ("scheme", "a", "b"))
         return EndToEndPlan(**{name: top[name] for name in _END_TO_END_FIELDS if name in top})

@@ -11,6 +11,11 @@ UNKNOWN, CLEAN, RECOVERED, LOST = range(4)
 HOP1, HOP2, MESSAGES = range(3)
 
 
+def row_of(hop: int) -> int:
+    """The row that holds a hop. Hops past the second come after the messages."""
+    return hop - 1 if hop <= 2 else hop
+
+
 @dataclass(frozen=True)
 class Snapshot:
     """`rows[row, i]` is the state of slot `first_slot + i`; `totals[row, state]` counts all."""
@@ -20,23 +25,25 @@ class Snapshot:
     totals: list[list[int]]
     delays: NDArray[np.int64]  # [recovered?, delay]; the last column is for those past T
     worst_delay: int
+    hops: list[int]  # those to show
 
 
 class History:
     """Written by the message thread and read by the window's timer."""
 
-    def __init__(self, T: int, slots: int) -> None:
-        self.T, self.slots = T, slots
+    def __init__(self, T: int, slots: int, most_hops: int = 2) -> None:
+        self.T, self.slots, self.most_hops = T, slots, most_hops
+        rows = most_hops + 1
         self._lock = threading.Lock()
-        self._rows = np.zeros((3, slots), np.uint8)  # rings: slot s is at s % slots
-        self._ends = [0, 0, 0]  # one past each row's latest slot
-        self._streams: list[int | None] = [None, None, None]
+        self._rows = np.zeros((rows, slots), np.uint8)  # rings: slot s is at s % slots
+        self._ends = [0] * rows  # one past each row's latest slot
+        self._streams: list[int | None] = [None] * rows
         self.reset()
 
     def reset(self) -> None:
         """Zero the totals and the histogram."""
         with self._lock:
-            self._totals = [[0] * 4 for _ in range(3)]
+            self._totals = [[0] * 4 for _ in self._ends]
             self._delays = np.zeros((2, self.T + 2), np.int64)
             self._worst_delay = 0
 
@@ -68,12 +75,19 @@ class History:
             for row, end in enumerate(self._ends):
                 rows[row, max(end - first, 0) :] = UNKNOWN
             totals = [list(row) for row in self._totals]
-            return Snapshot(first, rows, totals, self._delays.copy(), self._worst_delay)
+            return Snapshot(
+                first, rows, totals, self._delays.copy(), self._worst_delay, self.hops()
+            )
+
+    def hops(self) -> list[int]:
+        """Both hops, if there can be only two; otherwise those that have reported."""
+        hops = range(1, self.most_hops + 1)
+        return [h for h in hops if self.most_hops == 2 or self._streams[row_of(h)] is not None]
 
     def _follow(self, row: int, stream: int) -> None:
         """A new stream numbers its slots afresh, so what is left of the old one must go."""
         if self._streams[row] not in (None, stream):
-            for other in range(3):
+            for other in range(len(self._ends)):
                 if self._streams[other] != stream:
                     self._rows[other], self._ends[other] = UNKNOWN, 0
         self._streams[row] = stream

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 import pmt
 from gnuradio import gr
 
-from .history import CLEAN, HOP1, HOP2, LOST, MESSAGES, RECOVERED, History
+from ..codes import AnyPlan, EndToEndPlan
+from .history import CLEAN, LOST, MESSAGES, RECOVERED, History, row_of
 
 if TYPE_CHECKING:
-    from ..codes import Plan
     from .window import TimelineWindow
 
 MAX_SLOTS = 2000
+MAX_HOPS = 16
 
 _KEYS = {
     name: pmt.intern(name)
@@ -24,9 +25,9 @@ _KEYS = {
 
 
 class timeline_sink(gr.basic_block):
-    """Shows both hops' erasures, each message's fate, the delays against T, and the counters.
+    """Shows each hop's erasures, each message's fate, the delays against T, and the counters.
 
-    Connect the "link" ports of the relay and of the destination to "link", and the destination's
+    Connect the "link" ports of each relay and of the destination to "link", and the destination's
     "out" and "lost" to "delivered" and "lost". `widget()` is the window, for a Qt layout.
 
     Args:
@@ -37,20 +38,18 @@ class timeline_sink(gr.basic_block):
     """
 
     def __init__(
-        self, plan: Plan, slots: int = 100, title: str = "", update_period: float = 0.05
+        self, plan: AnyPlan, slots: int = 100, title: str = "", update_period: float = 0.05
     ) -> None:
         if not 10 <= slots <= MAX_SLOTS:
             raise ValueError(f"slots must be from 10 to {MAX_SLOTS}, not {slots}")
         if not 0.001 <= update_period <= 60:
             raise ValueError(f"update_period must be from 0.001 to 60 s, not {update_period}")
         gr.basic_block.__init__(self, name="timeline_sink", in_sig=None, out_sig=None)
-        first, second = plan.hops
-        self._title = title or (
-            f"{plan.scheme}: (a1, b1) = ({first.a}, {first.b}), (a2, b2) = ({second.a}, "
-            f"{second.b}), T = {plan.T}, rate {plan.rate}"
-        )
+        self._title = title or f"{plan.scheme}: {_code(plan)}, T = {plan.T}, rate {plan.rate}"
         self._update_period = update_period
-        self._history = History(plan.T, int(slots))
+        self._history = History(
+            plan.T, int(slots), MAX_HOPS if isinstance(plan, EndToEndPlan) else 2
+        )
         self._window: TimelineWindow | None = None
         self._malformed = 0
         # GNU Radio finds a Python handler by its name, so each must be a plain method.
@@ -73,11 +72,11 @@ class timeline_sink(gr.basic_block):
     def counters(self) -> dict[str, int]:
         """The totals that the window shows, since the start or the last press of Reset."""
         totals, worst_delay = self._history.totals()
-        return {
-            "hop1_slots": sum(totals[HOP1]),
-            "hop1_erased": totals[HOP1][LOST],
-            "hop2_slots": sum(totals[HOP2]),
-            "hop2_erased": totals[HOP2][LOST],
+        hops = {}
+        for hop in sorted({1, 2, *self._history.hops()}):
+            hops[f"hop{hop}_slots"] = sum(totals[row_of(hop)])
+            hops[f"hop{hop}_erased"] = totals[row_of(hop)][LOST]
+        return hops | {
             "clean": totals[MESSAGES][CLEAN],
             "recovered": totals[MESSAGES][RECOVERED],
             "lost": totals[MESSAGES][LOST],
@@ -99,7 +98,9 @@ class timeline_sink(gr.basic_block):
             get = partial(_field, pmt.car(message))
             stream, slot = get("stream"), get("slot")
             if port == "link":
-                row = {1: HOP1, 2: HOP2}[get("hop")]
+                if not 1 <= (hop := get("hop")) <= self._history.most_hops:
+                    raise ValueError("the timeline has no row for this hop")
+                row = row_of(hop)
                 self._history.add(row, stream, slot, get("count"), LOST if get("erased") else CLEAN)
             elif port == "lost":
                 self._history.add(MESSAGES, stream, slot, get("count"), LOST)
@@ -113,6 +114,13 @@ class timeline_sink(gr.basic_block):
                     f"dropped a message at '{port}' that is not a node's report for that port "
                     f"({self._malformed} so far); check the connections"
                 )
+
+
+def _code(plan: AnyPlan) -> str:
+    if isinstance(plan, EndToEndPlan):
+        return f"(a, b) = ({plan.a}, {plan.b})" if plan.b else f"window {plan.window}"
+    first, second = plan.hops
+    return f"(a1, b1) = ({first.a}, {first.b}), (a2, b2) = ({second.a}, {second.b})"
 
 
 def _field(metadata: Any, name: str) -> int:

@@ -5,13 +5,12 @@ from PyQt5.QtCore import QPointF, QRectF, QSize, Qt, QTimer
 from PyQt5.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen, QShowEvent
 from PyQt5.QtWidgets import QGridLayout, QLabel, QPushButton, QScrollArea, QSizePolicy, QWidget
 
-from .history import CLEAN, HOP1, HOP2, LOST, MESSAGES, RECOVERED, UNKNOWN, History, Snapshot
+from .history import CLEAN, LOST, MESSAGES, RECOVERED, UNKNOWN, History, Snapshot, row_of
 
 # Okabe and Ito's colours for colour-blind readers. The states differ in height and mark as well.
 _COLOURS = {CLEAN: QColor("#b4b4b4"), RECOVERED: QColor("#0072b2"), LOST: QColor("#d55e00")}
 _HEIGHTS = {CLEAN: 0.22, RECOVERED: 0.62, LOST: 1.0}
 _LEGEND = {CLEAN: "clean", RECOVERED: "recovered", LOST: "erased or lost"}
-_ROWS = {HOP1: "Hop 1", HOP2: "Hop 2", MESSAGES: "Messages"}
 _INK, _GRID, _PAPER = QColor("#202020"), QColor("#e4e4e4"), QColor("white")
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -25,8 +24,10 @@ class TimelineWindow(QWidget):
         super().__init__()
         self._history = history
         self._opened = False
-        self.timeline = _Timeline(history.snapshot(), lines=10)
-        self.histogram = _Histogram(history.snapshot(), lines=9)
+        # The window opens before any hop has reported, so a chain gets room for five.
+        chain = history.most_hops > 2
+        self.timeline = _Timeline(history.snapshot(), lines=14 if chain else 10)
+        self.histogram = _Histogram(history.snapshot(), lines=14 if chain else 9)
         self.counters = QLabel()
         self.counters.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 38))
         self.pause = QPushButton("Pause")
@@ -131,9 +132,10 @@ class _Timeline(_Chart):
     def draw(self, painter: QPainter, line: int) -> None:
         rows, first = self.snapshot.rows, self.snapshot.first_slot
         slots = rows.shape[1]
-        left = self.fontMetrics().horizontalAdvance(_ROWS[MESSAGES]) + line
+        names = {row_of(hop): f"Hop {hop}" for hop in self.snapshot.hops} | {MESSAGES: "Messages"}
+        left = self.fontMetrics().horizontalAdvance(names[MESSAGES]) + line
         area = QRectF(left, 2 * line, self.width() - left - line, self.height() - 3.5 * line)
-        step, pitch = area.width() / slots, area.height() / len(rows)
+        step, pitch = area.width() / slots, area.height() / len(names)
 
         label_width = self.fontMetrics().horizontalAdvance(f"{first + slots}") + 2 * line
         every = _round_step(label_width / step)
@@ -146,8 +148,8 @@ class _Timeline(_Chart):
         painter.drawText(QRectF(0, area.bottom(), left - line / 2, 1.4 * line), _RIGHT, "Slot")
 
         gap = 1 if step >= 4 else 0
-        for row, name in _ROWS.items():
-            top = area.top() + row * pitch
+        for place, (row, name) in enumerate(names.items()):
+            top = area.top() + place * pitch
             painter.drawText(QRectF(0, top + 4, left - line / 2, pitch - 4), _RIGHT, name)
             # Losses come last, so that they stay visible where slots share a pixel.
             for i in rows[row].argsort(kind="stable"):
@@ -169,7 +171,7 @@ class _Histogram(_Chart):
         delays = self.snapshot.delays
         T = delays.shape[1] - 2
         totals = delays.sum(axis=0)
-        area = QRectF(line, 2.8 * line, self.width() - 2 * line, self.height() - 4.3 * line)
+        area = QRectF(line, 3.6 * line, self.width() - 2 * line, self.height() - 5.1 * line)
         step, scale = area.width() / (T + 2), area.height() / max(int(totals.max()), 1)
         heading = QRectF(line, 0.2 * line, area.width(), 1.2 * line)
         painter.drawText(heading, _LEFT, "Messages by delay in slots (hatched: recovered)")
@@ -193,9 +195,9 @@ class _Histogram(_Chart):
         painter.drawLine(area.bottomLeft(), area.bottomRight())
 
         x = area.left() + (T + 1) * step
-        painter.drawText(QRectF(x - 3 * line, 0.2 * line, 4 * line, 1.2 * line), _RIGHT, f"T = {T}")
+        painter.drawText(QRectF(x - 3 * line, 1.4 * line, 4 * line, 1.2 * line), _RIGHT, f"T = {T}")
         painter.setPen(QPen(_INK, 2, Qt.PenStyle.DashLine))
-        painter.drawLine(QPointF(x, 1.6 * line), QPointF(x, area.bottom()))
+        painter.drawLine(QPointF(x, 2.6 * line), QPointF(x, area.bottom()))
 
 
 def _draw_state(painter: QPainter, cell: QRectF, state: int) -> None:
@@ -228,8 +230,7 @@ def _counter_table(snapshot: Snapshot, T: int) -> str:
         return _table_row(name, f"{count:,}", f"{count / total:.2%}" if total else "")
 
     rows = [
-        line("Erased on hop 1", HOP1, LOST),
-        line("Erased on hop 2", HOP2, LOST),
+        *(line(f"Erased on hop {hop}", row_of(hop), LOST) for hop in snapshot.hops),
         line("Messages clean", MESSAGES, CLEAN),
         line("Messages recovered", MESSAGES, RECOVERED),
         line("Messages lost", MESSAGES, LOST),

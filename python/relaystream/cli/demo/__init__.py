@@ -3,10 +3,12 @@
 
 It compiles examples/loopback.grc with grcc and runs it. The exit status is 1 if a guarantee is
 broken: a wrong or late message, a misreported delay, or a lost message while both hops keep to
-their model. It measures the delays by replaying the run's erasures slot by slot.
+their model. An end-to-end or sliding plan has one model, for the erasures of both hops together.
+It measures the delays by replaying the run's erasures slot by slot.
 
-Unless you choose a code, it then checks a second one, which repairs several scattered erasures in a
-window and so needs all of the field's arithmetic.
+The default code is (a1, b1, a2, b2, T) = (1, 2, 1, 3, 8). Unless you choose one, it then checks a
+second, which repairs several scattered erasures in a window and so
+needs all of the field's arithmetic.
 """
 
 import argparse
@@ -16,13 +18,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..._engine import native
-from .. import _trace_options
+from ...channels import admissible_patterns, dcsw_limits
+from ...codes import AnyPlan, EndToEndPlan
+from .. import _plan_options, _trace_options
 
 if TYPE_CHECKING:
     from .loopback import Outcome
 
 TIMELINE_SLOTS = 64
-DEFAULT_CODE: dict[str, Any] = {"a1": 1, "b1": 2, "a2": 1, "b2": 3, "T": 8, "scheme": "layered"}
+DEFAULT_CODE: dict[str, Any] = {"a1": 1, "b1": 2, "a2": 1, "b2": 3, "T": 8}
+DRAWN_SLOTS = 10_000
 SECOND_CODE: dict[str, Any] = {"a1": 2, "b1": 5, "a2": 3, "b2": 4, "deadline": 20}
 SECOND_MESSAGES, SECOND_PAYLOAD_SIZE = 200, 1200
 
@@ -35,9 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             f"--{hop}", metavar="TRACE", help="erase as this trace does, not as DCSW"
         )
-    for name, default in DEFAULT_CODE.items():
-        flag = "-T" if name == "T" else f"--{name}"
-        parser.add_argument(flag, type=type(default), help=f"default: {default}")
+    _plan_options.add_options(parser, positional=False)
     parser.add_argument("--payload-size", type=int, default=200, help="default: %(default)s bytes")
     parser.add_argument("--seed", type=int, default=1, help="of the DCSW channels")
     parser.add_argument("--output", type=Path, help="keep what arrives in this file")
@@ -78,15 +81,27 @@ def _print_verdict(outcome: "Outcome") -> None:
         print("THE GUARANTEE IS BROKEN")
 
 
+def _print_plan(plan: AnyPlan) -> None:
+    if isinstance(plan, EndToEndPlan):
+        a, b, window = dcsw_limits(plan)
+        print(f"Plan:    {_plan_options.title(plan)}")
+        print(
+            f"         rate {plan.rate}; in any {window} slots, both hops together may erase {a}, "
+            f"or a burst of {b}"
+        )
+        return
+    one, two = plan.hops
+    print(f"Plan:    (a1, b1, a2, b2, T) = {(one.a, one.b, two.a, two.b, plan.T)}, {plan.scheme}")
+    print(f"         rate {plan.rate} (bound {plan.bound}), delay profile {plan.delay_profile}")
+
+
 def _print_report(outcome: "Outcome", name: str) -> None:
     plan, total = outcome.plan, outcome.messages
-    one, two = plan.hops
 
     def share(count: int) -> str:
         return f"{count:,} of {total:,} messages ({count / max(total, 1):.1%})"
 
-    print(f"Plan:    (a1, b1, a2, b2, T) = {(one.a, one.b, two.a, two.b, plan.T)}, {plan.scheme}")
-    print(f"         rate {plan.rate} (bound {plan.bound}), delay profile {plan.delay_profile}")
+    _print_plan(plan)
     print(f"Input:   {name}, {outcome.size:,} bytes")
     if total:
         _print_timeline(outcome)
@@ -125,15 +140,17 @@ def _check_second_code(seed: int) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ...codes import design
     from .loopback import send_file
 
-    chosen = {name: value for name in DEFAULT_CODE if (value := getattr(args, name)) is not None}
-    code = DEFAULT_CODE | chosen
-    design(**code)  # so that bad parameters are refused before grcc runs
-    deadline = code.pop("T")
+    plan = _plan_options.chosen_plan(args, DEFAULT_CODE)
+    # Two DCSW channels would each use up the one limit that an end-to-end plan's hops share.
+    drawn = (
+        admissible_patterns(plan, DRAWN_SLOTS, args.seed)
+        if isinstance(plan, EndToEndPlan)
+        else None
+    )
     first, second = (
-        _trace_options.load(name, args, hop) if name else None
+        _trace_options.load(name, args, hop) if name else drawn[hop - 1] if drawn else None
         for hop, name in ((1, args.hop1), (2, args.hop2))
     )
     path = args.file or Path(native.__file__)
@@ -141,11 +158,10 @@ def run(args: argparse.Namespace) -> int:
         path,
         traces=(first, second),
         output=args.output,
-        deadline=deadline,
+        plan=plan,
         payload_size=args.payload_size,
         seed=args.seed,
-        **code,
     )
     _print_report(outcome, path.name)
-    second_holds = bool(chosen) or _check_second_code(args.seed)
+    second_holds = _plan_options.is_chosen(args) or _check_second_code(args.seed)
     return 0 if outcome.guarantee_holds and second_holds else 1

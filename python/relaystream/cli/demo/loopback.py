@@ -13,8 +13,8 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from ...channels import trace_channel
-from ...codes import Hop, Plan
+from ...channels import dcsw_limits, trace_channel
+from ...codes import AnyPlan, EndToEndPlan
 from ...flowgraphs import compile_grc, load
 from ...resources import EXAMPLES
 from .replay import measure_delays
@@ -26,7 +26,7 @@ Pattern = NDArray[np.uint8]
 class Outcome:
     """What happened to a file on its way through the flowgraph."""
 
-    plan: Plan
+    plan: AnyPlan
     size: int  # of the file, in bytes
     messages: int
     erased: tuple[Pattern, Pattern]  # for each hop, 1 where it erased a frame
@@ -47,7 +47,12 @@ class Outcome:
 
     @property
     def admissible(self) -> bool:
-        return all(map(keeps_to_model, self.plan.hops, self.erased))
+        hops = [np.flatnonzero(hop) for hop in self.erased]
+        if isinstance(self.plan, EndToEndPlan):
+            hops = [np.union1d(*hops)]
+        return all(
+            keeps_to_model(slots, *dcsw_limits(self.plan, hop)) for hop, slots in enumerate(hops, 1)
+        )
 
     @property
     def worst_delay(self) -> int:
@@ -60,12 +65,11 @@ class Outcome:
         return self.exact and on_time and complete
 
 
-def keeps_to_model(hop: Hop, erased: Pattern) -> bool:
-    """Whether every window has at most a erasures, or all of them within b slots."""
-    slots = np.flatnonzero(erased)
-    oldest = np.searchsorted(slots, slots - hop.window, side="right")
-    few = np.arange(len(slots)) - oldest < hop.a
-    return bool(np.all(few | (slots - slots[oldest] < hop.b)))
+def keeps_to_model(slots: NDArray[np.intp], a: int, b: int, window: int) -> bool:
+    """Whether every window has at most a of these erased slots, or all of them within b slots."""
+    oldest = np.searchsorted(slots, slots - window, side="right")
+    few = np.arange(len(slots)) - oldest < a
+    return bool(np.all(few | (slots - slots[oldest] < b)))
 
 
 class _Tap(gr.basic_block):
@@ -113,6 +117,7 @@ def send_file(
     path: Path,
     traces: tuple[Pattern | None, Pattern | None] = (None, None),
     output: Path | None = None,
+    plan: AnyPlan | None = None,
     **parameters: Any,
 ) -> Outcome:
     """Run the flowgraph with these parameters. A trace takes the place of its hop's channel."""
@@ -121,6 +126,9 @@ def send_file(
         # A copy can be read twice and stays the same, which a pipe or a growing log does not.
         with path.open("rb") as original, sent.open("wb") as copy:
             shutil.copyfileobj(original, copy)
+        if plan is not None:
+            parameters["plan_file"] = str(Path(folder, "plan.json"))
+            plan.save(parameters["plan_file"])
         top = _flowgraph()(in_file=str(sent), out_file=str(received), **parameters)
         for hop, trace in enumerate(traces, 1):
             if trace is not None:

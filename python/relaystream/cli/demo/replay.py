@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 
 from ... import codec
-from ...codes import Plan
+from ...codes import AnyPlan
 
 
 def measure_delays(
-    plan: Plan, payloads: Iterable[bytes], hop1: Iterable[int], hop2: Iterable[int], mtu: int
+    plan: AnyPlan, payloads: Iterable[bytes], hop1: Iterable[int], hop2: Iterable[int], mtu: int
 ) -> dict[int, int]:
     """For each delivered message, by slot: how many slots the source went on before it came out.
 
