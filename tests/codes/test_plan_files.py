@@ -90,7 +90,7 @@ def test_harmless_differences(load, text):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "version must be 1, not 2: the file needs a newer"),
+        ('"version": 1', '"version": 2', "version must be 1, not 2, in a plan that has hops"),
         ("relaystream-plan", "other", "not a plan file"),
         ('"T": 8,', "", "T is missing"),
         ('"T": 8', '"t": 8', "unknown field 't'; did you mean 'T'?"),
