@@ -69,10 +69,10 @@ def traces() -> None:
 
 def fit(paths: list[str]) -> None:
     print("relaystream fit at a rate of at least 1/2, seconds for the whole command")
-    for T in (12, 20):
-        command = ["relaystream", "fit", *paths, "-T", str(T)]
+    for options in ("-T 12", "-T 12 --scheme all", "-T 20"):
+        command = ["relaystream", "fit", *paths, *options.split()]
         took = seconds(partial(subprocess.run, command, check=True, capture_output=True))
-        print(f"  T = {T} {took:5.1f}")
+        print(f"  {options:18} {took:5.1f}", flush=True)
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._engine import native
-from ..codes import Hop
+from ..codes import AnyPlan, Plan
 from ..traces import read_trace
 from ..traces.bursts import as_pattern, run_lengths
 from .base import ErasureModel
@@ -101,11 +101,11 @@ class Channel:
             value = int(value)
         return replace(self, parameters={**self.parameters, name: value})
 
-    def for_hop(self, hop: Hop) -> Channel:
-        """A DCSW channel takes from the hop whichever of a, b and window it was not given."""
+    def with_model(self, a: int, b: int, window: int) -> Channel:
+        """A DCSW channel takes whichever of a, b and window it was not given."""
         if self.kind != "dcsw":
             return self
-        own = {"a": hop.a, "b": hop.b, "window": hop.window}
+        own = {"a": a, "b": b, "window": window}
         return replace(self, parameters={**own, **self.parameters})
 
     def model(self, seed: int) -> ErasureModel:
@@ -137,6 +137,24 @@ class Channel:
     def __str__(self) -> str:
         values = ",".join(f"{name}={value:g}" for name, value in self.parameters.items())
         return f"{self.kind}:{values}" if values else self.kind
+
+
+def for_plan(hops: Sequence[Channel], plan: AnyPlan | None) -> list[Channel]:
+    """The channels of a path, checked against the plan, with DCSW's defaults taken from it.
+
+    An end-to-end guarantee is for all hops together, so it gives defaults only to a lone hop.
+    """
+    if isinstance(plan, Plan):
+        if len(hops) != 2:
+            raise ValueError(
+                f"a {plan.scheme} plan needs exactly two hops, not {len(hops)}; the end-to-end and "
+                "sliding schemes take any number"
+            )
+        pairs = zip(hops, plan.hops, strict=True)
+        return [channel.with_model(hop.a, hop.b, hop.window) for channel, hop in pairs]
+    if plan and plan.b and len(hops) == 1:
+        return [hops[0].with_model(plan.a, plan.b, plan.T + 1)]
+    return list(hops)
 
 
 def hop_models(hops: Sequence[Channel], seed: int) -> list[ErasureModel]:

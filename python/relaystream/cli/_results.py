@@ -11,10 +11,37 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..codes import AnyPlan, EndToEndPlan
+
 if TYPE_CHECKING:
     from ..simulation import Result
 
-HEADINGS = ["scheme", "a1,b1,a2,b2,T", "rate", "loss", "95% interval", "mean delay", "worst"]
+
+def headings(results: Sequence[Result]) -> list[str]:
+    """The first row of a table of these results."""
+    mixed = any(isinstance(result.plan, EndToEndPlan) for result in results)
+    code = "code" if mixed else "a1,b1,a2,b2,T"
+    return ["scheme", code, "rate", "loss", "95% interval", "mean delay", "worst"]
+
+
+def parameters(plan: AnyPlan) -> dict[str, int]:
+    """The numbers that make the plan again, with its scheme and its rate."""
+    if isinstance(plan, EndToEndPlan):
+        code = {"a": plan.a, "b": plan.b} if plan.b else {"window": plan.window}
+        patch = {} if plan.patch_window == plan.T else {"patch-window": plan.patch_window}
+        return {**code, **patch, "T": plan.T}
+    first, second = plan.hops
+    return {"a1": first.a, "b1": first.b, "a2": second.a, "b2": second.b, "T": plan.T}
+
+
+def warn_if_worse(what: str, loss: float, uncoded: float) -> None:
+    """Say on standard error if a code loses more than no coding."""
+    if loss > uncoded:
+        print(
+            f"warning: {what} loses more than no coding: {percent(loss)} against "
+            f"{percent(uncoded)}. Try a lower rate or a later deadline.",
+            file=sys.stderr,
+        )
 
 
 def percent(share: float) -> str:
@@ -25,9 +52,10 @@ def percent(share: float) -> str:
 
 
 def cells(result: Result) -> list[str]:
-    """A result's row under HEADINGS."""
-    values = result.as_dict()
-    code = ",".join(str(values[name]) for name in ("a1", "b1", "a2", "b2", "T"))
+    """A result's row under `headings`."""
+    values = parameters(result.plan) if result.plan else {}
+    named = isinstance(result.plan, EndToEndPlan)
+    code = ",".join(f"{name}={value}" if named else str(value) for name, value in values.items())
     low, high = result.loss_interval
     low = low if low * result.messages >= 0.01 else 0  # more zeros would only fill the line
     delay = "-" if result.mean_delay is None else f"{result.mean_delay:.2f}"
@@ -35,7 +63,7 @@ def cells(result: Result) -> list[str]:
         delay += f" +/- {max(result.mean_delay_margin, 0.01):.2f}"
     return [
         result.scheme,
-        code if result.plan else "-",
+        code or "-",
         f"{float(result.rate):.3f}",
         percent(result.loss),
         f"{percent(low)} to {percent(high)}",
@@ -52,7 +80,8 @@ def table(rows: Sequence[Sequence[str]]) -> str:
 
 def write_csv(path: str, records: Sequence[dict[str, Any]]) -> None:
     """One line a record, without the lists; '-' is standard output."""
-    names = [name for name, value in records[0].items() if not isinstance(value, list)]
+    fields = {name: value for record in records for name, value in record.items()}
+    names = [name for name, value in fields.items() if not isinstance(value, list)]
     text = io.StringIO()
     writer = csv.DictWriter(text, names, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()

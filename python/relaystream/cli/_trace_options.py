@@ -18,8 +18,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that `load` reads."""
     group = parser.add_argument_group(
         "reading trace files",
-        "Each is found from the file unless given. Given once, it holds for both hops; given "
-        "twice, the first is for hop 1 and the second for hop 2.",
+        "Each is found from the file unless given. Given once, it holds for every hop; or give "
+        "it once for each hop, in order.",
     )
     group.add_argument(
         "--one-means",
@@ -52,16 +52,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load(path: str, args: argparse.Namespace, hop: int) -> NDArray[np.uint8]:
-    """Read the trace of hop 1 or 2, and say on standard error how it was read."""
+def load(path: str, args: argparse.Namespace, hop: int, hops: int = 2) -> NDArray[np.uint8]:
+    """Read the trace of one hop, counted from 1, and say on standard error how it was read."""
     from ..traces import load_trace
 
     options = {}
     for name in _NAMES:
         if values := getattr(args, name):
-            if len(values) > 2:
-                raise ValueError(f"--{name.replace('_', '-')} can be given once for each hop")
-            options[name] = values[0 if hop == 1 else -1]
+            if len(values) not in (1, hops):
+                flag = name.replace("_", "-")
+                raise ValueError(f"--{flag} can be given once, or once for each hop")
+            options[name] = values[(hop - 1) % len(values)]
     trace = load_trace(path, **options)
     print(f"hop {hop}: {path}: {trace.description}", file=sys.stderr)
     for caution in trace.cautions:

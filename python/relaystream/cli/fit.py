@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Choose the plan that loses least on two measured loss traces.
+"""Choose the plan that loses least on measured loss traces, one for each hop.
 
-Example: relaystream fit hop1.txt hop2.txt -T 20 --min-rate 0.5 --save plan.json
+Example: relaystream fit hop1.txt hop2.txt -T 20 --min-rate 0.5 --scheme all --save plan.json
 """
 
 from __future__ import annotations
@@ -9,20 +9,26 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING
 
-from ..codes import SCHEMES
+from ..codes import END_TO_END_SCHEMES, SCHEMES
 from . import _results, _trace_options
-from ._results import HEADINGS, cells, percent, table
+from ._results import cells, headings, parameters, percent, table
 
 if TYPE_CHECKING:
-    from ..simulation import Fit
+    from ..simulation import Fit, Result
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("hop1", metavar="HOP1", help="the trace of the hop from source to relay")
-    parser.add_argument("hop2", metavar="HOP2", help="the trace of the hop to the destination")
+    parser.add_argument("hop1", metavar="HOP1", help="the trace of the hop from the source")
+    # With nargs="*", an option could not stand between the first trace and the second.
+    later = parser.add_argument(
+        "later", nargs="+", default=[], metavar="HOP", help="those of the later hops, if any"
+    )
+    later.required = False
     parser.add_argument("-T", type=int, required=True, help="the deadline, in slots")
     parser.add_argument(
         "--min-rate",
@@ -32,7 +38,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the lowest rate to accept, such as 0.6 or 2/3 (default: 1/2)",
     )
     parser.add_argument(
-        "--scheme", action="append", choices=list(SCHEMES), help="may be repeated (default: all)"
+        "--scheme",
+        action="append",
+        choices=[*SCHEMES, *END_TO_END_SCHEMES, "all"],
+        help=f"may be repeated (default: {', '.join(SCHEMES)} for two traces; otherwise "
+        f"{', '.join(END_TO_END_SCHEMES)})",
     )
     effort = parser.add_mutually_exclusive_group()
     effort.add_argument(
@@ -53,24 +63,30 @@ def run(args: argparse.Namespace) -> int:
     from ..simulation import fit, plots
     from ..simulation.fitting import DEFAULT_MAX_SETS
 
-    _results.check_outputs([args.save, args.csv, args.plot], [args.hop1, args.hop2])
+    paths = [args.hop1, *args.later]
+    _results.check_outputs([args.save, args.csv, args.plot], paths)
     if args.plot:
         plots.check_format(args.plot)
     if args.json and args.csv == "-":
         raise ValueError("--json and --csv - cannot share the standard output")
     max_sets = DEFAULT_MAX_SETS if args.max_sets is None else args.max_sets
-    found = fit(
-        _trace_options.load(args.hop1, args, 1),
-        _trace_options.load(args.hop2, args, 2),
-        args.T,
-        args.min_rate,
-        schemes=list(dict.fromkeys(args.scheme or SCHEMES)),
+    search = partial(
+        fit,
+        hops=[_trace_options.load(path, args, i, len(paths)) for i, path in enumerate(paths, 1)],
+        T=args.T,
+        min_rate=args.min_rate,
         max_sets=None if args.exhaustive else max_sets,
         jobs=args.jobs,
         progress=sys.stderr.isatty(),
     )
-    if args.csv != "-":
-        print(json.dumps(found.as_dict(), indent=2) if args.json else _report(found))
+    found = search(schemes=args.scheme)
+    if args.json:
+        print(json.dumps(found.as_dict(), indent=2))
+    elif args.csv != "-":
+        print(_report(found))
+        if len(paths) == 2 and set(args.scheme or ()) <= set(SCHEMES):
+            print(_other_family(search), end="")
+    _results.warn_if_worse("the best plan", found.best.loss, found.uncoded.loss)
     if args.save:
         found.plan.save(args.save)
     if args.csv:
@@ -85,6 +101,22 @@ def _rate(text: str) -> Fraction:
         return Fraction(text) if "/" in text else Fraction(float(text))
     except (ValueError, ArithmeticError):
         raise argparse.ArgumentTypeError(f"{text!r} is not a rate such as 0.6 or 2/3") from None
+
+
+def _other_family(search: Callable[..., Fit]) -> str:
+    try:
+        other = search(schemes=END_TO_END_SCHEMES)
+    except ValueError:  # it has no plan of so high a rate
+        return ""
+    held_out = "" if other.held_out_loss is None else f" ({percent(other.held_out_loss)} held out)"
+    return (
+        f"\nThe end-to-end family would lose {percent(other.best.loss)}{held_out}; "
+        "--scheme all chooses from both.\n"
+    )
+
+
+def _table(results: Sequence[Result]) -> str:
+    return table([headings(results), *map(cells, results)])
 
 
 def _report(found: Fit) -> str:
@@ -105,13 +137,12 @@ def _report(found: Fit) -> str:
             ]
         )
     tried = f"{'all ' * found.exhaustive}{found.sets_tried}"
-    values = found.best.as_dict()
-    code = ", ".join(f"{name}={values[name]}" for name in ("a1", "b1", "a2", "b2", "T"))
+    code = ", ".join(f"{name}={value}" for name, value in parameters(found.plan).items())
     parts = [
         "Bursts (p and r are those of the nearest Gilbert channel)\n" + table(bursts),
         "Rate against loss: no plan tried beats these in both\n"
-        + table([HEADINGS, *map(cells, (*found.trade_off, found.uncoded))]),
-        "The best of each scheme\n" + table([HEADINGS, *map(cells, found.by_scheme)]),
+        + _table([*found.trade_off, found.uncoded]),
+        "The best of each scheme\n" + _table(found.by_scheme),
         f"Best plan of {tried} parameter sets: {found.plan.scheme}, {code}, "
         f"rate {found.plan.rate}\n  It loses {percent(found.best.loss)} of "
         f"{found.best.messages:,} messages on these traces; without coding "
@@ -126,7 +157,8 @@ def _report(found: Fit) -> str:
 def _held_out(found: Fit) -> str:
     if found.held_out_loss is None:
         return "Held out: a trace is too short to choose on one half and test on the other."
-    rows = [["chosen on", *HEADINGS[:2], "loss there", "on the others", "95% interval", "uncoded"]]
+    plan = headings([half.unseen for half in found.held_out])[:2]
+    rows = [["chosen on", *plan, "loss there", "on the others", "95% interval", "uncoded"]]
     for name, half in zip(("first halves", "second halves"), found.held_out, strict=False):
         scheme, code, _, loss, interval = cells(half.unseen)[:5]
         there, uncoded = percent(half.seen.loss), percent(half.unseen_uncoded.loss)

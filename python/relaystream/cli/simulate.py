@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compare the loss and delay of plans, and of no coding, over two channels.
+"""Compare the loss and delay of plans, and of no coding, over a channel for each hop.
 
 Example: relaystream simulate 1 2 1 3 8 --channel gilbert-elliott:r=0.5 --sweep p=0.01,0.02,0.05
 """
@@ -11,10 +11,18 @@ import json
 import re
 import sys
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..channels.registry import KINDS
-from ..codes import SCHEMES, Plan, design
+from ..codes import (
+    END_TO_END_SCHEMES,
+    SCHEMES,
+    AnyPlan,
+    Plan,
+    design,
+    design_end_to_end,
+    design_sliding,
+)
 from . import _results, _trace_options
 
 if TYPE_CHECKING:
@@ -23,6 +31,9 @@ if TYPE_CHECKING:
 _CODE = ("a1", "b1", "a2", "b2", "T")
 _PAPER = (1, 2, 1, 3, 8)
 _MOST_POINTS = 1000
+_MOST_HOPS = 100
+# The options that belong to one scheme alone.
+_OWN_OPTIONS = {"end-to-end": ("a", "b", "max_symbols"), "sliding": ("rate", "window")}
 
 
 def _channel_help() -> str:
@@ -43,13 +54,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scheme",
         action="append",
-        choices=[*SCHEMES, "uncoded"],
-        help="may be repeated (default: all, or with --plan alone, uncoded)",
+        choices=[*SCHEMES, *END_TO_END_SCHEMES, "uncoded"],
+        help="may be repeated (default: uncoded, and the schemes that the other options describe)",
     )
+    group = parser.add_argument_group("end-to-end and sliding plans, which also take -T")
+    group.add_argument("-a", type=int, metavar="N", help="end-to-end: scattered erasures (or 1)")
+    group.add_argument("-b", type=int, metavar="N", help="end-to-end: the longest burst")
+    group.add_argument("--max-symbols", type=int, metavar="K", help="end-to-end: limit k")
+    group.add_argument("--rate", help="sliding: k/n, such as 2/3")
+    group.add_argument("--window", type=int, metavar="N", help="sliding: slots in a parity (or T)")
+    group.add_argument("--patch-window", type=int, metavar="N", help="slots in a patch (or T)")
     parser.add_argument(
         "--plan", action="append", default=[], metavar="FILE", help="a plan file; may be repeated"
     )
-    parser.add_argument("--channel", help="the channel of both hops, with different seeds")
+    parser.add_argument("--channel", help="the channel of every hop, with different seeds")
+    parser.add_argument("--hops", type=int, metavar="N", help="how many hops (default: 2)")
+    parser.add_argument(
+        "--hop", action="append", metavar="CHANNEL", help="the next hop's channel; may be repeated"
+    )
     parser.add_argument("--hop1", metavar="CHANNEL", help="the channel from source to relay")
     parser.add_argument("--hop2", metavar="CHANNEL", help="the channel from relay to destination")
     parser.add_argument(
@@ -65,7 +87,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--messages",
         type=float,
         metavar="N",
-        help="messages in each run (default: 1e6, or the length of the longer trace)",
+        help="messages in each run (default: 1e6, or the length of the longest trace)",
     )
     parser.add_argument("--seed", type=int, default=0, help="of the channels (default: 0)")
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
@@ -76,54 +98,56 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..channels.recipe import for_plan
     from ..simulation import plots, simulate_all
 
-    given = [args.hop1 or args.channel, args.hop2 or args.channel]
-    if None in given:
-        raise ValueError(
-            "give both hops a channel, with --channel or with --hop1 and --hop2: a trace file, "
-            "or a model such as independent:0.05 or gilbert-elliott:p=0.01,r=0.4"
-        )
+    given = _given_channels(args)
     _results.check_outputs([args.csv, args.plot], [*given, *args.plan])
     if args.plot:
         plots.check_format(args.plot)
     if args.json and args.csv == "-":
         raise ValueError("--json and --csv - cannot share the standard output")
-    channels = [_channel(text, args, hop) for hop, text in enumerate(given, 1)]
+    channels = [_channel(text, args, hop, len(given)) for hop, text in enumerate(given, 1)]
     files = {path: Plan.load(path) for path in args.plan}
     points = _points(args.sweep)
     code = _code(args)
     designs = bool(code) or not files or any(name in _CODE for name in points[0])
-    schemes = list(dict.fromkeys(args.scheme or [*(SCHEMES if designs else ()), "uncoded"]))
+    schemes = _schemes(args, designs, code)
 
-    cases, labels, refusals = [], [], {}
+    cases: list[tuple[Any, ...]] = []
+    labels, refusals = [], {}
+    baselines = []  # for each case, the same channels with no coding
     for point in points:
         values = {**dict(zip(_CODE, _PAPER, strict=False)), **code}
         values.update((name, int(point[name])) for name in _CODE if name in point)
-        plans: dict[str, Plan | None] = dict(files)
+        plans: dict[str, AnyPlan | None] = dict(files)
         for scheme in schemes:
             try:
-                plans[scheme] = None if scheme == "uncoded" else design(**values, scheme=scheme)
+                plans[scheme] = _design(scheme, values, args)
             except ValueError as error:
-                refusals[f"no {scheme} plan for {tuple(values.values())}"] = error
-        pair = _varied(channels, point)
+                which = tuple(values.values()) if scheme in SCHEMES else f"T = {values['T']}"
+                refusals[f"no {scheme} plan for {which}"] = error
         # Every plan meets the same erasures, so 'dcsw' takes its defaults from the first plan.
-        if leader := next(filter(None, plans.values()), None):
-            pair = [channel.for_hop(hop) for channel, hop in zip(pair, leader.hops, strict=False)]
-        names = [
-            text if c.kind == "trace" else str(c) for text, c in zip(given, pair, strict=False)
-        ]
+        hops = for_plan(_varied(channels, point), next(filter(None, plans.values()), None))
+        names = {
+            f"hop{i + 1}": given[i] if each.kind == "trace" else str(each)
+            for i, each in enumerate(hops)
+        }
+        uncoded = (None, *hops)
         for label, plan in plans.items():
-            cases.append((plan, pair[0], pair[1]))
-            labels.append({"label": label, **point, "hop1": names[0], "hop2": names[1]})
+            cases.append((plan, *hops) if plan else uncoded)
+            baselines.append(uncoded)
+            labels.append({"label": label, **point, **names})
     if refusals and not any(case[0] for case in cases):
         raise next(iter(refusals.values()))
     for what, why in refusals.items():
         print(f"{what}: {why}", file=sys.stderr)
 
-    results = simulate_all(
-        cases, args.messages, seed=args.seed, jobs=args.jobs, progress=sys.stderr.isatty()
+    runs = cases + [each for each in dict.fromkeys(baselines) if each not in cases]
+    outcomes = simulate_all(
+        runs, args.messages, seed=args.seed, jobs=args.jobs, progress=sys.stderr.isatty()
     )
+    results = outcomes[: len(cases)]
     swept = list(points[0])
     records = [
         {**label, "seed": args.seed, **result.as_dict(), **{name: label[name] for name in swept}}
@@ -136,13 +160,70 @@ def run(args: argparse.Namespace) -> int:
             [*(f"{record[name]:g}" for name in swept), record["label"], *_results.cells(result)[1:]]
             for record, result in zip(records, results, strict=False)
         ]
-        print(f"{results[0].messages:,} messages a run; hop 1: {given[0]}; hop 2: {given[1]}")
-        print(_results.table([[*swept, *_results.HEADINGS], *rows]))
+        path = "; ".join(f"hop {hop}: {text}" for hop, text in enumerate(given, 1))
+        print(f"{results[0].messages:,} messages a run; {path}")
+        print(_results.table([[*swept, *_results.headings(results)], *rows]))
+    for record, baseline in zip(records, baselines, strict=True):
+        what = record["label"] + "".join(f" at {name}={record[name]:g}" for name in swept)
+        _results.warn_if_worse(what, record["loss"], outcomes[runs.index(baseline)].loss)
     if args.csv:
         _results.write_csv(args.csv, records)
     if args.plot:
         plots.sweep(records, swept, args.plot) if swept else plots.comparison(records, args.plot)
     return 0
+
+
+def _given_channels(args: argparse.Namespace) -> list[str]:
+    """Each hop's channel, as it was typed."""
+    if args.hop:
+        if args.channel or args.hop1 or args.hop2 or args.hops is not None:
+            raise ValueError("--hop lists every hop: give no --channel, --hops, --hop1 or --hop2")
+        return list(args.hop)
+    count = 2 if args.hops is None else args.hops
+    if not 1 <= count <= _MOST_HOPS:
+        raise ValueError(f"--hops must be from 1 to {_MOST_HOPS}, not {count}")
+    if count == 1 and args.hop2:
+        raise ValueError("with --hops 1 there is no --hop2")
+    given = [each or args.channel for each in [args.hop1, args.hop2, *[None] * count][:count]]
+    if None in given:
+        raise ValueError(
+            f"give {'both hops' if count == 2 else 'each hop'} a channel, with --channel, with "
+            "--hop1 and --hop2, or with --hop for each: a trace file, or a model such as "
+            "independent:0.05 or gilbert-elliott:p=0.01,r=0.4"
+        )
+    return given
+
+
+def _schemes(args: argparse.Namespace, designs: bool, code: dict[str, int]) -> list[str]:
+    """The schemes that were named, or else those that the options describe."""
+    described = [
+        scheme
+        for scheme, options in _OWN_OPTIONS.items()
+        if any(getattr(args, option) is not None for option in options)
+    ]
+    numbers = bool(code.keys() - {"T"})
+    split = SCHEMES if numbers or (designs and not described) else ()
+    schemes = list(dict.fromkeys(args.scheme or [*split, *described, "uncoded"]))
+    for scheme, option, flag in (("end-to-end", args.b, "-b"), ("sliding", args.rate, "--rate")):
+        if scheme in schemes and option is None:
+            raise ValueError(f"the {scheme} scheme needs {flag}")
+        if scheme in described and scheme not in schemes:
+            raise ValueError(f"options of the {scheme} scheme are given: add --scheme {scheme}")
+    if not set(schemes) & set(END_TO_END_SCHEMES):
+        if args.patch_window is not None:
+            raise ValueError("--patch-window is for the end-to-end and sliding schemes")
+    elif numbers and not set(schemes) & set(SCHEMES):
+        raise ValueError(f"a1, b1, a2 and b2 are for the schemes {', '.join(SCHEMES)}")
+    return schemes
+
+
+def _design(scheme: str, code: dict[str, int], args: argparse.Namespace) -> AnyPlan | None:
+    if scheme == "end-to-end":
+        a = 1 if args.a is None else args.a
+        return design_end_to_end(a, args.b, code["T"], args.patch_window, args.max_symbols)
+    if scheme == "sliding":
+        return design_sliding(args.rate, code["T"], args.window, args.patch_window)
+    return None if scheme == "uncoded" else design(**code, scheme=scheme)
 
 
 def _code(args: argparse.Namespace) -> dict[str, int]:
@@ -158,28 +239,30 @@ def _code(args: argparse.Namespace) -> dict[str, int]:
     return named | dict(zip(missing, map(int, words), strict=False))
 
 
-def _channel(text: str, args: argparse.Namespace, hop: int) -> Channel:
+def _channel(text: str, args: argparse.Namespace, hop: int, hops: int) -> Channel:
     from ..simulation import Channel
 
     if Channel.is_description(text):
         return Channel.of(text)
-    return Channel.of(_trace_options.load(Channel.trace_path(text), args, hop))
+    return Channel.of(_trace_options.load(Channel.trace_path(text), args, hop, hops))
 
 
 def _varied(channels: list[Channel], point: dict[str, float]) -> list[Channel]:
     """The channels with the swept parameters set."""
-    pair = list(channels)
+    varied = list(channels)
     for swept, value in point.items():
         if swept in _CODE:
             continue
         prefix, _, name = swept.rpartition(".")
-        hops = [i for i in (0, 1) if prefix in ("", f"hop{i + 1}") and name in pair[i].names]
+        hops = [
+            i for i, c in enumerate(varied) if prefix in ("", f"hop{i + 1}") and name in c.names
+        ]
         if not hops:
-            known = ", ".join(dict.fromkeys([*_CODE, *pair[0].names, *pair[1].names]))
+            known = ", ".join(dict.fromkeys([*_CODE, *(n for c in varied for n in c.names)]))
             raise ValueError(f"cannot sweep {swept!r}; with these channels there are {known}")
         for i in hops:
-            pair[i] = pair[i].with_parameter(name, value)
-    return pair
+            varied[i] = varied[i].with_parameter(name, value)
+    return varied
 
 
 def _points(sweeps: list[str]) -> list[dict[str, float]]:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Choose the plan that loses least on two measured traces, and test the choice on unseen data."""
+"""Choose the plan that loses least on measured traces, and test the choice on unseen data."""
 
 from __future__ import annotations
 
@@ -14,14 +14,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codes import SCHEMES, Plan, bound, design
+from ..codes import END_TO_END_SCHEMES, SCHEMES, AnyPlan, bound, design
 from ..traces import BurstStatistics, burst_statistics, read_trace
 from ..traces.bursts import as_pattern
 from . import search
-from .runs import LOST, Result, cores, fates, simulate, simulate_all
+from .candidates import end_to_end_plans
+from .runs import LOST, Result, cores, fates, path_of, simulate, simulate_all
 from .search import Parameters, Traces, Trial
 
 DEFAULT_MAX_SETS = 400
+ALL_SCHEMES = (*SCHEMES, *END_TO_END_SCHEMES)
 
 _FINALISTS = 3
 
@@ -48,10 +50,11 @@ class Fit:
         held_out: the choice of the first halves, then that of the second halves. It is empty when a
             trace is too short to be halved.
         sets_tried: how many parameter sets were tried.
-        exhaustive: whether every set that the rate bound allows was tried.
+        exhaustive: whether every set that the rate bound allows was tried. That is never so for
+            the end-to-end family.
     """
 
-    statistics: tuple[BurstStatistics, BurstStatistics]
+    statistics: tuple[BurstStatistics, ...]
     uncoded: Result
     best: Result
     by_scheme: tuple[Result, ...]
@@ -61,7 +64,7 @@ class Fit:
     exhaustive: bool
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> AnyPlan:
         """The plan that lost least."""
         assert self.best.plan is not None
         return self.best.plan
@@ -89,72 +92,78 @@ class Fit:
 
 
 def fit(
-    hop1: ArrayLike | os.PathLike[str],
-    hop2: ArrayLike | os.PathLike[str],
-    T: int,
+    hop1: ArrayLike | os.PathLike[str] | None = None,
+    hop2: ArrayLike | os.PathLike[str] | None = None,
+    T: int | None = None,
     min_rate: float | Fraction = 0.5,
     *,
-    schemes: Sequence[str] = tuple(SCHEMES),
+    hops: Sequence[ArrayLike | os.PathLike[str]] | None = None,
+    schemes: str | Sequence[str] | None = None,
     max_sets: int | None = DEFAULT_MAX_SETS,
     jobs: int | None = None,
     progress: bool = False,
 ) -> Fit:
-    """The plan with deadline T and a rate of at least `min_rate` that loses least on two traces.
+    """The plan with deadline T and a rate of at least `min_rate` that loses least on the traces.
 
     Args:
-        hop1: hop 1's trace: a file's path, or a sequence of 0 and 1. The shorter trace is repeated.
+        hop1: hop 1's trace: a file's path, or a sequence of 0 and 1. A shorter trace is repeated.
         hop2: hop 2's trace.
-        T: the deadline, in slots.
+        T: the deadline, in slots. It must be given.
         min_rate: the lowest rate to accept.
-        schemes: the names of the schemes to try.
-        max_sets: the most parameter sets to try, or None for all that the rate bound allows.
+        hops: in place of hop1 and hop2, a trace for each of one or more hops.
+        schemes: the names of the schemes to try, or "all" for every one that suits this many hops.
+            By default, those of `design` for two hops, and the end-to-end family otherwise.
+        max_sets: the most sets (a1, b1, a2, b2) to try, or None for all that the rate bound allows.
         jobs: how many cores to use; by default, all.
         progress: show a progress bar.
     """
     from joblib import Parallel
     from tqdm import tqdm
 
-    floor = _check(T, min_rate, schemes, max_sets)
-    traces = _pattern(hop1), _pattern(hop2)
-    # Each trace is halved before the shorter is repeated, so no slot is in both halves.
-    early = traces[0][: len(traces[0]) // 2], traces[1][: len(traces[1]) // 2]
-    late = traces[0][len(traces[0]) // 2 :], traces[1][len(traces[1]) // 2 :]
+    if T is None:
+        raise TypeError("fit needs the deadline, T")
+    traces = tuple(map(_pattern, path_of(hop1, hop2, hops)))
+    names = _schemes(schemes, len(traces))
+    floor = _check(T, min_rate, names, max_sets)
+    # Each trace is halved before a shorter one is repeated, so no slot is in both halves.
+    early = tuple(trace[: len(trace) // 2] for trace in traces)
+    late = tuple(trace[len(trace) // 2 :] for trace in traces)
 
     bar = tqdm(desc="searching", unit="set", leave=False, disable=not progress)
     with bar, Parallel(cores(jobs), return_as="generator") as pool:
-        chooser = _Chooser(T, floor, tuple(schemes), max_sets, pool, bar)
+        chooser = _Chooser(T, floor, names, max_sets, pool, bar)
         trials, sets_tried = chooser.trials(traces)
         halves = [(early, late), (late, early)] if min(map(len, early)) > T else []
         choices = [chooser.trials(seen)[0][:_FINALISTS] for seen, _ in halves]
 
     # The search used only an excerpt of long traces, so run its best plans on every slot.
     run = partial(_run_all, jobs=jobs, progress=progress)
-    leaders = [t for s in schemes for t in [t for t in trials if t.plan.scheme == s][:_FINALISTS]]
+    leaders = [t for s in names for t in [t for t in trials if t.plan.scheme == s][:_FINALISTS]]
     results = run(search.front(trials) + leaders, traces)
     final = search.ranked(results)
     held_out = []
     for finalists, (seen, unseen) in zip(choices, halves, strict=False):
         chosen = run(finalists, seen)
         winner = search.ranked(chosen)[0]
-        tests = simulate(winner.plan, *unseen), simulate(None, *unseen)
+        tests = simulate(winner.plan, hops=unseen), simulate(None, hops=unseen)
         held_out.append(HeldOut(chosen[winner], *tests))
-    uncoded = simulate(None, *traces)
+    uncoded = simulate(None, hops=traces)
     useful = [t for t in search.front(final) if t.lost < uncoded.lost or t is final[0]]
     firsts = {trial.plan.scheme: trial for trial in reversed(final)}
     return Fit(
-        statistics=(burst_statistics(traces[0]), burst_statistics(traces[1])),
+        statistics=tuple(map(burst_statistics, traces)),
         uncoded=uncoded,
         best=results[final[0]],
         by_scheme=tuple(results[trial] for trial in search.ranked(firsts.values())),
         trade_off=tuple(results[trial] for trial in useful),
         held_out=tuple(held_out),
         sets_tried=sets_tried,
-        exhaustive=chooser.everything is not None,
+        exhaustive=chooser.everything is not None and not chooser.end_to_end,
     )
 
 
 class _Chooser:
-    """Searches a pair of traces. Only the designs, which depend on no trace, are remembered."""
+    """Searches the traces. Only the designs, which depend on no trace, are remembered."""
 
     def __init__(
         self,
@@ -167,29 +176,43 @@ class _Chooser:
     ) -> None:
         self.T, self.floor, self.schemes, self.max_sets = T, floor, schemes, max_sets
         self.pool, self.bar = pool, bar
-        self.designs: dict[Parameters, list[Plan]] = {}
-        sets = list(islice(search.every_set(T, floor), max_sets and max_sets + 1))
+        self.designs: dict[Parameters, list[AnyPlan]] = {}
+        self.split = tuple(scheme for scheme in schemes if scheme in SCHEMES)
+        self.end_to_end = end_to_end_plans(T, floor, schemes)
+        feasible = search.every_set(T, floor) if self.split else ()
+        sets = list(islice(feasible, max_sets and max_sets + 1))
         self.everything = sets if max_sets is None or len(sets) <= max_sets else None
-        bar.total = 3 * min(len(sets), max_sets or len(sets))
+        bar.total = 3 * (min(len(sets), max_sets or len(sets)) + len(self.end_to_end))
 
     def trials(self, traces: Traces) -> tuple[list[Trial], int]:
         """The trials, best first, and the number of sets tried."""
-        try_sets = partial(self._try_sets, search.excerpt(traces))
+        traces = search.excerpt(traces)
+        try_sets = partial(self._try_sets, traces)
         if self.everything is not None:
             trials, count = try_sets(self.everything), len(self.everything)
         else:
             trials, count = search.search(try_sets, self.T, self.floor, self.max_sets or 0)
+        trials += self._try_end_to_end(traces)
         if not trials:
             raise ValueError(
                 f"found no {' or '.join(self.schemes)} plan with T = {self.T} and a rate of at "
                 f"least {self.floor}; raise T or lower the rate"
             )
-        return search.ranked(trials), count
+        return search.ranked(trials), count + len(self.end_to_end)
+
+    def _try_end_to_end(self, traces: Traces) -> list[Trial]:
+        from joblib import delayed
+
+        trials = []
+        for trial in self.pool([delayed(_try_plan)(plan, traces) for plan in self.end_to_end]):
+            trials.append(trial)
+            self.bar.update()
+        return trials
 
     def _try_sets(self, traces: Traces, sets: Sequence[Parameters]) -> list[Trial]:
         from joblib import delayed
 
-        job = delayed(partial(_try_set, self.T, self.floor, self.schemes, traces))
+        job = delayed(partial(_try_set, self.T, self.floor, self.split, traces))
         found = self.pool([job(each, self.designs.get(each)) for each in sets])
         trials = []
         for index, more in enumerate(found):
@@ -205,7 +228,7 @@ def _try_set(
     schemes: tuple[str, ...],
     traces: Traces,
     parameters: Parameters,
-    plans: list[Plan] | None,
+    plans: list[AnyPlan] | None,
 ) -> list[Trial]:
     if plans is None:
         plans = []
@@ -215,8 +238,12 @@ def _try_set(
             except ValueError:  # a scheme may have no code where the bound allows one
                 continue
         plans = [plan for plan in plans if plan.rate >= floor]
-    lost = {plan: np.count_nonzero(fates(plan, *traces) == LOST) for plan in set(plans)}
-    return [Trial(plan, int(lost[plan])) for plan in plans]
+    lost = {plan: _try_plan(plan, traces).lost for plan in set(plans)}
+    return [Trial(plan, lost[plan]) for plan in plans]
+
+
+def _try_plan(plan: AnyPlan, traces: Traces) -> Trial:
+    return Trial(plan, int(np.count_nonzero(fates(plan, hops=traces) == LOST)))
 
 
 def _run_all(
@@ -232,6 +259,25 @@ def _pattern(trace: Any) -> NDArray[np.uint8]:
     return read_trace(trace) if isinstance(trace, str | os.PathLike) else as_pattern(trace)
 
 
+def _schemes(given: str | Sequence[str] | None, hops: int) -> tuple[str, ...]:
+    """The names of the schemes to try on a path of that many hops."""
+    if given is None:
+        return tuple(SCHEMES) if hops == 2 else END_TO_END_SCHEMES
+    names = (given,) if isinstance(given, str) else tuple(dict.fromkeys(given))
+    if not names or not set(names) <= {*ALL_SCHEMES, "all"}:
+        raise ValueError(
+            f"schemes must be 'all' or a list of some of {', '.join(ALL_SCHEMES)}, not {given!r}"
+        )
+    if hops != 2 and (split := [name for name in names if name in SCHEMES]):
+        raise ValueError(
+            f"a {split[0]} plan needs exactly two traces, not {hops}; the end-to-end and sliding "
+            "schemes take any number"
+        )
+    if "all" in names:
+        return ALL_SCHEMES if hops == 2 else END_TO_END_SCHEMES
+    return names
+
+
 def _check(
     T: int, min_rate: float | Fraction, schemes: Sequence[str], max_sets: int | None
 ) -> Fraction:
@@ -240,11 +286,11 @@ def _check(
         raise ValueError(f"min_rate must be at least 0 and below 1, not {float(min_rate):g}")
     if max_sets is not None and max_sets < 1:
         raise ValueError(f"max_sets must be at least 1, not {max_sets}")
-    if not schemes or not set(schemes) <= set(SCHEMES):
-        raise ValueError(f"schemes must be a list of some of {', '.join(SCHEMES)}, not {schemes!r}")
     design(1, 1, 1, 1, T, scheme="sde")  # refuses a T that no plan can have
     floor = Fraction(min_rate).limit_denominator(10**6)
-    if floor > (most := bound(1, 1, 1, 1, T)):
+    if floor == 1:
+        raise ValueError(f"min_rate is too near 1 for any code: {float(min_rate)}")
+    if set(schemes) <= set(SCHEMES) and floor > (most := bound(1, 1, 1, 1, T)):
         raise ValueError(
             f"no code has a rate of {float(floor):g} with T = {T}: the most is {most}. "
             f"That rate needs T >= {-(-1 // (1 - floor))}"

@@ -1,24 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send messages through the three real nodes and two channels, and count the losses and delays."""
+"""Send messages through the real nodes and a channel for each hop, and count what is lost."""
 
 from __future__ import annotations
 
 import operator
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import codec
 from ..channels import ErasureModel
-from ..channels.recipe import Channel, ChannelLike, hop_models
-from ..codes import Plan
+from ..channels.recipe import Channel, ChannelLike, for_plan, hop_models
+from ..codes import AnyPlan, EndToEndPlan, Plan
 from . import intervals
 
 LOST = 255
@@ -28,6 +28,8 @@ DEFAULT_MESSAGES = 1_000_000
 
 _CHUNK = 1 << 15
 _MOST_BATCHES = 4096
+
+_Hop = TypeVar("_Hop")
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Result:
         mean_delay_margin: half the width of such an interval of `mean_delay`, if there is one.
     """
 
-    plan: Plan | None
+    plan: AnyPlan | None
     messages: int
     lost: int
     recovered: int
@@ -82,7 +84,10 @@ class Result:
         """The result in plain values, as `--json` prints it."""
         plan = self.plan
         code = dict.fromkeys(("a1", "b1", "a2", "b2", "T", "k"))
-        if plan:
+        if isinstance(plan, EndToEndPlan):
+            code.update(T=plan.T, k=plan.k, a=plan.a or None, b=plan.b or None)
+            code.update(window=plan.window, patch_window=plan.patch_window)
+        elif plan:
             first, second = plan.hops
             code = dict(
                 zip(code, (first.a, first.b, second.a, second.b, plan.T, plan.k), strict=False)
@@ -105,14 +110,15 @@ class Result:
 
 
 def simulate(
-    plan: Plan | None,
-    hop1: ChannelLike,
-    hop2: ChannelLike,
+    plan: AnyPlan | None,
+    hop1: ChannelLike | None = None,
+    hop2: ChannelLike | None = None,
     messages: int | None = None,
     *,
+    hops: Sequence[ChannelLike] | None = None,
     seed: int = 0,
 ) -> Result:
-    """The loss and delay of a plan, or of no coding, over two channels.
+    """The loss and delay of a plan, or of no coding, over a channel for each hop.
 
     Args:
         plan: the code, or None for no coding.
@@ -120,16 +126,18 @@ def simulate(
             sequence of 0 and 1, or a model from `channels`, which is left as it was. Traces repeat.
         hop2: the same for hop 2. If it has hop 1's seed it gets another, so that the hops are
             independent.
-        messages: how many to send. By default, as many as the longer trace has slots, or a million
-            if a hop is a random model.
+        messages: how many to send. By default, as many as the longest trace has slots, or a
+            million if a hop is a random model.
+        hops: in place of hop1 and hop2, a channel for each of one or more hops. A plan from
+            `design` needs exactly two.
         seed: for the descriptions that have none. With one seed, every plan meets the same
             erasures.
     """
-    return _Run(plan, hop1, hop2, messages, seed).result(lambda count: None)
+    return _Run(plan, path_of(hop1, hop2, hops), messages, seed).result(lambda count: None)
 
 
 def simulate_all(
-    cases: Iterable[tuple[Plan | None, ChannelLike, ChannelLike]],
+    cases: Iterable[Sequence[Any]],
     messages: int | None = None,
     *,
     seed: int = 0,
@@ -139,7 +147,7 @@ def simulate_all(
     """`simulate` for several cases at once. The results are in the order of the cases.
 
     Args:
-        cases: (plan, hop1, hop2) for each run.
+        cases: (plan, hop1, hop2, ...) for each run, with one hop or more.
         messages: how many to send, as for `simulate`.
         seed: as for `simulate`.
         jobs: how many cores to use; by default, all.
@@ -147,7 +155,7 @@ def simulate_all(
     """
     from tqdm import tqdm
 
-    runs = [_Run(plan, hop1, hop2, messages, seed) for plan, hop1, hop2 in cases]
+    runs = [_Run(plan, path_of(None, None, hops), messages, seed) for plan, *hops in cases]
     total = sum(run.messages for run in runs)
     lock, stopped = threading.Lock(), threading.Event()
     bar = tqdm(total=total, unit="slot", unit_scale=True, leave=False, disable=not progress)
@@ -166,11 +174,12 @@ def simulate_all(
 
 
 def fates(
-    plan: Plan | None,
-    hop1: ChannelLike,
-    hop2: ChannelLike,
+    plan: AnyPlan | None,
+    hop1: ChannelLike | None = None,
+    hop2: ChannelLike | None = None,
     messages: int | None = None,
     *,
+    hops: Sequence[ChannelLike] | None = None,
     seed: int = 0,
 ) -> NDArray[np.uint8]:
     """Each message's fate: LOST, or its delay, plus RECOVERED if it had to be repaired.
@@ -180,9 +189,23 @@ def fates(
         hop1: hop 1's channel, in any form that `simulate` takes.
         hop2: the same for hop 2.
         messages: how many to send, as for `simulate`.
+        hops: in place of hop1 and hop2, a channel for each of one or more hops.
         seed: as for `simulate`.
     """
-    return np.concatenate(list(_Run(plan, hop1, hop2, messages, seed).chunks()))
+    return np.concatenate(list(_Run(plan, path_of(hop1, hop2, hops), messages, seed).chunks()))
+
+
+def path_of(hop1: _Hop | None, hop2: _Hop | None, hops: Sequence[_Hop] | None) -> list[_Hop]:
+    """The hops, whether they were given as a pair or as a list."""
+    if hops is None:
+        if hop1 is None or hop2 is None:
+            raise TypeError("give both hop1 and hop2, or hops=[...] for any number of hops")
+        return [hop1, hop2]
+    if hop1 is not None or hop2 is not None:
+        raise TypeError("give either hop1 and hop2, or hops, not both")
+    if isinstance(hops, str | os.PathLike) or len(hops) == 0:
+        raise ValueError(f"hops must be a list with an entry for each hop, not {hops!r}")
+    return list(hops)
 
 
 def cores(jobs: int | None) -> int:
@@ -198,22 +221,17 @@ def cores(jobs: int | None) -> int:
 class _Run:
     def __init__(
         self,
-        plan: Plan | None,
-        hop1: ChannelLike,
-        hop2: ChannelLike,
+        plan: AnyPlan | None,
+        hops: Sequence[ChannelLike],
         messages: int | None,
         seed: int,
     ) -> None:
-        if plan is not None and not isinstance(plan, Plan):
+        if plan is not None and not isinstance(plan, Plan | EndToEndPlan):
             raise TypeError(f"plan must be a Plan, or None for no coding, not {type(plan)}")
         if not 0 <= operator.index(seed) < 2**30:
             raise ValueError(f"seed must be from 0 to 2**30, not {seed}")
         self.plan, self.seed = plan, seed
-        self.channels = [Channel.of(hop1), Channel.of(hop2)]
-        if plan:
-            self.channels = [
-                each.for_hop(hop) for each, hop in zip(self.channels, plan.hops, strict=False)
-            ]
+        self.channels = for_plan([Channel.of(hop) for hop in hops], plan)
         self.models()  # bad parameters are refused before any run starts
         self.lengths = [len(each.pattern) for each in self.channels if each.pattern is not None]
         if messages is None:
@@ -227,12 +245,13 @@ class _Run:
         return hop_models(self.channels, self.seed)
 
     def chunks(self) -> Iterator[NDArray[np.uint8]]:
-        first, second = self.models()
+        models = self.models()
         sizes = (min(_CHUNK, self.messages - at) for at in range(0, self.messages, _CHUNK))
         if self.plan is None:
-            yield from ((first.pattern(n) | second.pattern(n)) * np.uint8(LOST) for n in sizes)
+            for n in sizes:
+                yield np.bitwise_or.reduce([each.pattern(n) for each in models]) * np.uint8(LOST)
             return
-        simulator = codec.Simulator(self.plan, first, second)
+        simulator = codec.Simulator(self.plan, hops=models)
         yield from map(simulator.run, sizes)
         yield simulator.finish()
 

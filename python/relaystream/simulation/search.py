@@ -16,10 +16,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes import Plan, bound
+from ..codes import AnyPlan, EndToEndPlan, Plan, bound
 
 Parameters = tuple[int, int, int, int]
-Traces = tuple[NDArray[np.uint8], NDArray[np.uint8]]
+Traces = tuple[NDArray[np.uint8], ...]
 
 _ROUND = 24  # sets tried at once; fixed, so that the result does not depend on the cores
 _EXCERPT_BLOCKS, _BLOCK = 24, 512
@@ -29,11 +29,12 @@ _EXCERPT_BLOCKS, _BLOCK = 24, 512
 class Trial:
     """A plan, and how many messages it lost. Two schemes that make the same plan are two trials."""
 
-    plan: Plan
+    plan: AnyPlan
     lost: int
 
     @property
     def parameters(self) -> Parameters:
+        assert isinstance(self.plan, Plan)
         first, second = self.plan.hops
         return first.a, first.b, second.a, second.b
 
@@ -41,6 +42,9 @@ class Trial:
     def order(self) -> tuple[object, ...]:
         """A sort key: least loss, highest rate, fewest symbols, least traffic, widest model."""
         plan = self.plan
+        if isinstance(plan, EndToEndPlan):
+            model = (-plan.b, -plan.a, -plan.window)
+            return self.lost, -plan.rate, plan.k, 2 * plan.n, model, plan.scheme
         guarantee = tuple(-value for value in self.parameters)
         return self.lost, -plan.rate, plan.k, plan.n1 + plan.n2, guarantee, plan.scheme
 
@@ -109,12 +113,12 @@ def excerpt(traces: Traces) -> Traces:
     if length <= _EXCERPT_BLOCKS * _BLOCK:
         return traces
     count = -(-length // _BLOCK)
-    first, second = (np.resize(trace, (count, _BLOCK)) for trace in traces)
+    blocks = np.array([np.resize(trace, (count, _BLOCK)) for trace in traces])
     # Blocks are picked in proportion to their losses, so that a rare long fade is not skipped.
-    weight = np.cumsum(first.sum(axis=1) + second.sum(axis=1))
+    weight = np.cumsum(blocks.sum(axis=(0, 2)))
     marks = (np.arange(_EXCERPT_BLOCKS) + 0.5) * weight[-1] / _EXCERPT_BLOCKS
     picks = np.unique(np.searchsorted(weight, marks))
-    return first[picks].ravel(), second[picks].ravel()
+    return tuple(each[picks].ravel() for each in blocks)
 
 
 def _grid(T: int) -> list[Parameters]:
