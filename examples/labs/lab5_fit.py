@@ -18,9 +18,12 @@ SHIPPED = [
 ]
 
 
-def name(plan: rs.Plan | None) -> str:
+def name(plan: rs.Plan | rs.EndToEndPlan | None) -> str:
     if plan is None:
         return "uncoded"
+    if isinstance(plan, rs.EndToEndPlan):
+        code = f"({plan.a}, {plan.b})" if plan.b else f"(window {plan.window})"
+        return f"{plan.scheme} {code}"
     first, second = plan.hops
     return f"{plan.scheme} ({first.a}, {first.b}, {second.a}, {second.b})"
 
@@ -32,7 +35,7 @@ def main() -> None:
     for trace in traces:
         print(trace.description, *trace.cautions, sep="\nwarning: ", file=sys.stderr)
     hop1, hop2, *later = (trace.pattern for trace in traces)
-    found = rs.fit(hop1, hop2, T, MIN_RATE, jobs=1)
+    found = rs.fit(hop1, hop2, T, MIN_RATE, schemes="all", jobs=1)
 
     print("A. The first recording\n")
     print("  hop    lost  mean burst  if independent  longest")
@@ -41,13 +44,17 @@ def main() -> None:
         print(f"  {hop:3}  {each.loss:6.2%}  {means}  {each.longest_burst:7}")
 
     print(f"\nB. The best plans with T = {T} and a rate of at least {MIN_RATE}\n")
-    print(f"  {'plan (a1, b1, a2, b2)':26}   rate  lost here  in the later recording")
+    print(f"  {'plan':26}   rate  lost here  in the later recording")
     for result in (*found.trade_off, found.uncoded):
         losses = f"{result.loss:9.2%}  {rs.simulate(result.plan, *later).loss:22.2%}"
         print(f"  {name(result.plan):26}  {float(result.rate):.3f}  {losses}")
 
+    print("\n  The best of each scheme")
+    for result in found.by_scheme:
+        print(f"  {name(result.plan):26}  {float(result.rate):.3f}  {result.loss:9.2%}")
+
     print("\nC. Chosen on one half of the first recording, and tried on the other\n")
-    print(f"  {'plan (a1, b1, a2, b2)':26}  lost where chosen  on the other half")
+    print(f"  {'plan':26}  lost where chosen  on the other half")
     for half in found.held_out:
         print(f"  {name(half.seen.plan):26}  {half.seen.loss:17.2%}  {half.unseen.loss:17.2%}")
 
