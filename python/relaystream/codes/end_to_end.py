@@ -4,12 +4,11 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
 from .catalogue import Catalogue, assemble
-from .checks import MAX_T, brief, integer, sequence
+from .checks import MAX_T, brief, integer
 from .end_to_end_plan import MAX_FRAME_SYMBOLS, EndToEndPlan, most_symbols
 from .mixing import best_mix
 
@@ -73,7 +72,6 @@ def design_sliding(
     T: int,
     window: int | None = None,
     patch_window: int | None = None,
-    echoes: Iterable[int] = (),
 ) -> EndToEndPlan:
     """Return a plan for scattered loss and short bursts, over any number of hops.
 
@@ -85,15 +83,12 @@ def design_sliding(
         T: the deadline, in slots; at most 100.
         window: the slots that a parity covers. The default is T.
         patch_window: the slots whose frames a relay mixes into a patch. The default is T.
-        echoes: the ages, beyond the window and up to T, of single slots that each parity covers
-            too. They help a short window with long bursts.
 
     >>> design_sliding("2/3", T=12, window=8).n
     3
     """
     T = integer("T", T, 2, MAX_T)
     window = T if window is None else integer("window", window, 1, T)
-    ages = {integer("an echo", age, window + 1, T) for age in sequence("echoes", list(echoes), T)}
     fraction = _rate(rate)
     k, n = fraction.numerator, fraction.denominator
     if k > most_symbols(T) or n > MAX_FRAME_SYMBOLS:
@@ -101,14 +96,13 @@ def design_sliding(
             f"rate must be a fraction k/n with k <= {most_symbols(T)} and n <= "
             f"{MAX_FRAME_SYMBOLS} at T = {T}, not {fraction}"
         )
-    covered = (*range(1, window + 1), *sorted(ages))
-    return _sliding(k, n, T, covered, _patch_window(patch_window, T))
+    return _sliding(k, n, T, window, _patch_window(patch_window, T))
 
 
 @lru_cache(maxsize=1024)
-def _sliding(k: int, n: int, T: int, ages: tuple[int, ...], patch_window: int) -> EndToEndPlan:
+def _sliding(k: int, n: int, T: int, window: int, patch_window: int) -> EndToEndPlan:
     parities = tuple(
-        tuple((age, j, _coefficient(q, age, j)) for age in ages for j in range(k))
+        tuple((age, j, _coefficient(q, age, j)) for age in range(1, window + 1) for j in range(k))
         for q in range(n - k)
     )
     return EndToEndPlan(T, k, parities, patch_window, scheme="sliding")
