@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """End-to-end codes as plain linear algebra. The tests use it as their oracle.
 
-It shares no code with the engine. A symbol is a row of coefficients, one for each message symbol of
-the whole stream, and a frame is n such rows. Multiply a frame by the stream's symbols for its bytes.
+It shares no code with the engine. A symbol is a row of coefficients, one for each message symbol
+of the whole stream, and a frame is n such rows. Its bytes are those rows times all the symbols.
 
 >>> from gnuradio import relaystream as rs
 >>> plan = rs.design_sliding("1/2", T=2, window=1)
