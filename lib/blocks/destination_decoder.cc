@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "nodes/destination.h"
+#include "pdu_metadata.h"
 #include "receiver_block.h"
 #include <gnuradio/relaystream/nodes.h>
 
@@ -27,18 +28,33 @@ public:
 
     ~destination_decoder_impl() override { stop_timer(); }
 
-    counter_map counters() override { return node_counters(); }
+    counter_map counters() override
+    {
+        counter_map all = node_counters();
+        all["metadata_dropped"] = d_metadata_dropped;
+        return all;
+    }
 
 private:
     void publish(const codec::delivery& message)
     {
-        const pmt::pmt_t slot = from_count(message.slot);
-        if (message.payload)
-            return send(key().out, make_pdu(*message.payload, { { key().slot, slot } },
-                                            shared_metadata(message)));
-        send(key().lost, make_pdu({}, { { key().stream, pmt::from_long(message.stream) },
-                                        { key().count, from_count(message.count) },
-                                        { key().slot, slot } }));
+        pmt::pmt_t metadata =
+            message.payload
+                ? shared_metadata(message)
+                : make_dict({ { key().stream, pmt::from_long(message.stream) },
+                              { key().count, from_count(message.count) } });
+        if (message.number)
+            metadata =
+                make_dict({ { key().number, from_count(*message.number) } }, metadata);
+        if (message.metadata.size > 0 && !d_reader.read(message.metadata, metadata)) {
+            ++d_metadata_dropped;
+            d_warn(warnings::metadata,
+                   "left out some of a PDU's metadata: it is malformed, or "
+                   "the stream has had too many different strings");
+        }
+        send(message.payload ? key().out : key().lost,
+             make_pdu(message.payload.value_or(codec::bytes{}),
+                      { { key().slot, from_count(message.slot) } }, std::move(metadata)));
     }
 
     // All but the slot takes few values, and making it costs more than the decoding does.
@@ -58,6 +74,8 @@ private:
 
     static constexpr int rare_delay = max_deadline + 1;
 
+    metadata_reader d_reader;
+    std::atomic<int64_t> d_metadata_dropped{ 0 };
     uint32_t d_stream = 0;
     std::array<pmt::pmt_t, 2 * (rare_delay + 1)> d_metadata;
     codec::destination d_destination;

@@ -98,17 +98,18 @@ void message_block::on_system(const pmt::pmt_t& message)
     system_handler(message);
 }
 
-size_t message_block::backlog()
+size_t message_block::backlog_behind(gr::basic_block& block, int depth)
 {
     size_t waiting = 0;
-    const pmt::pmt_t ports = message_ports_out();
+    const pmt::pmt_t ports = block.message_ports_out();
     for (size_t i = 0; i < pmt::length(ports); ++i) {
-        for (pmt::pmt_t rest = message_subscribers(pmt::vector_ref(ports, i));
+        for (pmt::pmt_t rest = block.message_subscribers(pmt::vector_ref(ports, i));
              pmt::is_pair(rest); rest = pmt::cdr(rest)) {
             const pmt::pmt_t target = pmt::car(rest);
             try {
-                waiting += global_block_registry.block_lookup(pmt::car(target))
-                               ->nmsgs(pmt::cdr(target));
+                const auto next = global_block_registry.block_lookup(pmt::car(target));
+                waiting += next->nmsgs(pmt::cdr(target));
+                waiting += depth > 1 ? backlog_behind(*next, depth - 1) : 0;
             } catch (const std::exception&) {
                 // The block is gone, and nothing waits there.
             }

@@ -28,6 +28,9 @@ protected:
     //! Called for each well-formed PDU at "in", with its bytes.
     virtual void handle(const pmt::pmt_t& /*pdu*/, codec::bytes /*data*/) {}
 
+    //! Calls handle() if the message is a PDU of bytes, and counts it if not.
+    void check_and_handle(const pmt::pmt_t& message);
+
     //! Queues a message for one of key()'s ports. publish() sends all that is queued.
     void send(const pmt::pmt_t& port, pmt::pmt_t message)
     {
@@ -53,8 +56,9 @@ protected:
         }
     }
 
-    //! The number of messages that wait at the blocks that this one feeds.
-    size_t backlog();
+    //! Messages that wait at the blocks that this one feeds, up to `depth` blocks away.
+    size_t backlog(int depth = 1) { return backlog_behind(*this, depth); }
+    static constexpr int whole_chain = 6;
 
     std::mutex d_mutex;
     warnings d_warn;
@@ -63,8 +67,8 @@ protected:
 private:
     void on_pdu(const pmt::pmt_t& message);
     void on_system(const pmt::pmt_t& message);
-    void check_and_handle(const pmt::pmt_t& message);
     void wait_for_downstream();
+    static size_t backlog_behind(gr::basic_block& block, int depth);
 
     std::vector<std::pair<const pmt::pmt_t*, pmt::pmt_t>> d_outbox;
 };

@@ -24,6 +24,7 @@ struct names {
     const pmt::pmt_t recovered = pmt::mp("recovered");
     const pmt::pmt_t stream = pmt::mp("stream");
     const pmt::pmt_t count = pmt::mp("count");
+    const pmt::pmt_t number = pmt::mp("number");
     const pmt::pmt_t hop = pmt::mp("hop");
 };
 

@@ -4,7 +4,6 @@
 #include "message_block.h"
 #include "timing/timing.h"
 #include <atomic>
-#include <condition_variable>
 #include <thread>
 
 namespace gr::relaystream::blocks {
@@ -20,12 +19,13 @@ public:
 protected:
     //! A timer that wakes more than `catch_up` seconds late waits that long again, so
     //! that frames which came while the process stood still are read first.
-    explicit timed_block(double catch_up = 0) : d_catch_up(catch_up) {}
+    explicit timed_block(double catch_up = 0);
+    ~timed_block() override;
 
     virtual double next_tick() = 0;
     virtual void tick(double now) = 0;
 
-    //! Call under d_mutex when next_tick() may have moved closer.
+    //! Call under d_mutex when next_tick() may have moved.
     void reschedule();
 
     //! The most derived class calls this in its destructor.
@@ -33,12 +33,14 @@ protected:
 
 private:
     void run();
+    void set_alarm(double time);
+    void sleep_until(double time, std::unique_lock<std::mutex>& lock);
 
     const double d_catch_up;
+    const int d_timer;
     std::thread d_thread;
-    std::condition_variable d_wake;
     std::atomic<bool> d_stopping{ false };
-    double d_sleeps_until = codec::never;
+    double d_alarm = codec::never;
 };
 
 } // namespace gr::relaystream::blocks

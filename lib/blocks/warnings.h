@@ -19,7 +19,15 @@ inline double seconds_now()
 class warnings
 {
 public:
-    enum kind { malformed, mismatched, oversize, overflow, failure, kind_count };
+    enum kind {
+        malformed,
+        mismatched,
+        oversize,
+        overflow,
+        metadata,
+        failure,
+        kind_count
+    };
 
     explicit warnings(gr::logger_ptr logger) : d_logger(std::move(logger)) {}
 

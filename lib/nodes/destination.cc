@@ -29,6 +29,21 @@ void destination::begin_stream(stream_lock::bookmark first)
     d_last_message = no_slot;
     d_decoder->reset();
     d_seen.clear();
+
+    std::optional<int64_t> number =
+        first.slot == 0 ? std::optional<int64_t>(0) : std::nullopt;
+    for (const auto& [stream, next] : d_bookmarks)
+        if (first.message != no_slot && stream == d_slots.stream() && next)
+            number = next;
+    d_unpacker.begin(number);
+}
+
+void destination::end_stream()
+{
+    d_unpacker.abandon();
+    if (d_bookmarks.back().first != d_slots.stream())
+        std::rotate(d_bookmarks.begin(), d_bookmarks.begin() + 1, d_bookmarks.end());
+    d_bookmarks.back() = { d_slots.stream(), d_unpacker.next() };
 }
 
 void destination::take_frame(int64_t slot, const frame& parsed)
@@ -58,12 +73,17 @@ void destination::decode_ready()
         decode(d_next);
     }
     report_losses(std::min(d_next, d_last_message + 1));
+    // No later slot need come to tell how many datagrams the last ones held.
+    const int64_t last = d_slots.last_message();
+    if (d_slots.datagrams() && last != no_slot && d_ledger.next() > last)
+        d_unpacker.settle(*d_slots.datagrams());
 }
 
 inline void destination::decode(int64_t slot)
 {
     const bool recovered = d_decoder->fetch(slot, d_symbols);
-    switch (d_reader.read({ d_fingerprint, d_slots.stream(), slot }, d_symbols)) {
+    const bool packed = d_slots.datagrams().has_value();
+    switch (d_reader.read({ d_fingerprint, d_slots.stream(), slot, packed }, d_symbols)) {
     case message_reader::verdict::idle:
         return d_ledger.note_idle({ slot, slot + 1 });
     case message_reader::verdict::beyond_mtu:
@@ -74,23 +94,59 @@ inline void destination::decode(int64_t slot)
         report_losses(slot);
         d_ledger.pass_delivered(slot);
         const int delay = std::min<int64_t>(d_slots.present() - slot, slot_modulus);
-        ++d_delivered;
-        d_recovered += recovered;
-        d_worst_delay = std::max(d_worst_delay, delay);
-        d_deliver({ d_slots.stream(), slot, d_reader.payload(), delay, recovered, 1 });
+        if (!packed)
+            return deliver(
+                { d_slots.stream(), slot, d_reader.payload(), delay, recovered, 1 });
+        d_slot = { d_slots.stream(), slot, std::nullopt, delay, recovered, 1 };
+        if (!d_unpacker.take(d_reader.payload()))
+            refuse({ fault::malformed, "a packed slot is malformed" });
+        d_part_recovered = d_unpacker.in_datagram() && (d_part_recovered || recovered);
     }
 }
 
 inline void destination::report_losses(int64_t end)
 {
     d_ledger.pass_undecoded(end, [this](slot_range run) {
-        d_lost += run.size();
-        const int64_t count = run.size() > longest_listed_gap ? run.size() : 1;
-        for (int64_t slot = run.begin; slot < run.end; slot += count) {
-            const int delay = std::clamp<int64_t>(d_slots.present() - slot, 0, d_T);
-            d_deliver({ d_slots.stream(), slot, std::nullopt, delay, false, count });
-        }
+        d_lost_slot = run.end - 1;
+        if (!d_slots.datagrams())
+            lose({ d_slots.stream(), run.begin, std::nullopt, 0, false, 1 }, run.size());
     });
+}
+
+void destination::deliver_datagram(int64_t number, datagram whole)
+{
+    delivery one = d_slot;
+    one.payload = whole.data;
+    one.metadata = whole.metadata;
+    one.number = number;
+    one.recovered |= std::exchange(d_part_recovered, false);
+    deliver(one);
+}
+
+void destination::lose_datagrams(int64_t first, int64_t count)
+{
+    d_part_recovered = false;
+    lose({ d_slots.stream(), d_lost_slot, std::nullopt, 0, false, 1, first }, count);
+}
+
+inline void destination::deliver(const delivery& one)
+{
+    ++d_delivered;
+    d_recovered += one.recovered;
+    d_worst_delay = std::max(d_worst_delay, one.delay);
+    d_deliver(one);
+}
+
+// Reports a run of slots, or of datagrams if the first has a number.
+void destination::lose(delivery first, int64_t count)
+{
+    d_lost += count;
+    first.count = count > longest_listed_gap ? count : 1;
+    for (delivery one = first; count > 0; count -= one.count) {
+        one.delay = std::clamp<int64_t>(d_slots.present() - one.slot, 0, d_T);
+        d_deliver(one);
+        ++(one.number ? *one.number : one.slot);
+    }
 }
 
 counter_map destination::counters() const

@@ -6,25 +6,28 @@
 #include "receiver.h"
 #include "repeats.h"
 #include "wire/message.h"
+#include "wire/packing.h"
 
 namespace gr::relaystream::codec {
 
 //! A run of more losses than this is one report.
 constexpr int64_t longest_listed_gap = 1 << 14;
 
-//! The fate of one slot's message.
+//! The fate of one slot's message or, in a packed stream, of one datagram.
 struct delivery {
     uint32_t stream;
-    int64_t slot;
+    int64_t slot;                 //!< for a datagram, the slot in which it ended
     std::optional<bytes> payload; //!< none if the message is lost
     //! Slots from its sending to its delivery. For a loss, to its deadline at the most.
     int delay;
     bool recovered; //!< a frame that carried it was erased, on either hop
     int64_t count;  //!< 1, or the length of a run of losses
+    std::optional<int64_t> number = {}; //!< of a datagram, from 0
+    bytes metadata = {};
 };
 
 //! The destination node. It reports every message once, in order, as soon as it can.
-class destination final : public receiver
+class destination final : public receiver, private unpacker::sink
 {
 public:
     using delivery_sink = std::function<void(const delivery&)>;
@@ -35,6 +38,7 @@ public:
 
 private:
     void begin_stream(stream_lock::bookmark first) override;
+    void end_stream() override;
     int64_t first_unsettled() const override { return d_ledger.next(); }
     bool is_repeat(int64_t slot, const header& head) const override
     {
@@ -48,6 +52,10 @@ private:
     void decode_ready();
     void decode(int64_t slot);
     void report_losses(int64_t end);
+    void deliver_datagram(int64_t number, datagram whole) override;
+    void lose_datagrams(int64_t first, int64_t count) override;
+    void deliver(const delivery& one);
+    void lose(delivery first, int64_t count);
 
     const int d_T;
     const int d_mtu;
@@ -63,6 +71,13 @@ private:
     // not reported lost until a later message is known of.
     int64_t d_last_message = no_slot;
     ledger d_ledger;
+
+    unpacker d_unpacker{ *this };
+    delivery d_slot{};             // the slot that is being unpacked
+    bool d_part_recovered = false; // an earlier part of the datagram under way was
+    int64_t d_lost_slot = 0;       // the latest
+    //! For streams that have ended, the next datagram, in case they come back.
+    std::array<std::pair<uint32_t, std::optional<int64_t>>, 8> d_bookmarks{};
 
     int64_t d_delivered = 0;
     int64_t d_recovered = 0;

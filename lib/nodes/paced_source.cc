@@ -7,9 +7,10 @@ paced_source::paced_source(const plan& code,
                            int mtu,
                            const settings& setup,
                            frame_sink send)
-    : d_source(code, mtu),
+    : d_T(code.T),
+      d_source(code, mtu),
       d_settings(setup),
-      // One more idle slot than both hops can erase in a row.
+      // After a stall, one more idle slot than the hops can erase in a row.
       d_pacer(setup.slot_period,
               code.end_to_end ? code.T / 2 : code.hops[0].b,
               code.tail() - code.T + 1),
@@ -17,27 +18,52 @@ paced_source::paced_source(const plan& code,
       d_queue(in_range("queue_limit", setup.queue_limit, 1, 1000000))
 {
     in_range("flush_after", setup.flush_after, 0, 86400);
+    in_range("max_wait", setup.max_wait, 0, 86400);
+    if (setup.slot_bytes == 0)
+        return;
+    require(setup.slot_bytes >= least_slot_bytes && setup.slot_bytes <= mtu,
+            "slot_bytes must be 0 (no packing) or from ", least_slot_bytes,
+            " to the mtu, ", mtu, ", not ", setup.slot_bytes);
+    d_packer.emplace(setup.slot_bytes);
+    d_source.set_datagrams(0);
 }
 
-bool paced_source::offer(bytes payload, double now)
+bool paced_source::offer(datagram payload, double now)
 {
-    if (!paced()) {
-        d_send(d_source.push(payload));
+    if (d_packer)
+        require(payload.data.size <= max_mtu, "a datagram of ", payload.data.size,
+                " bytes exceeds the limit of ", max_mtu, " bytes");
+    else
+        d_source.check_size(payload.data.size);
+    if (!paced())
         d_flush_time = d_settings.flush_after > 0 ? now + d_settings.flush_after : never;
+    if (!paced() && !d_packer) {
+        ++d_payloads;
+        d_send(d_source.push(payload.data));
         return true;
     }
-    d_source.check_size(payload.size);
+
+    drop_expired(now);
     if (d_queued == d_queue.size()) {
-        ++d_dropped;
+        ++d_overflowed;
         return false;
     }
     if (silent())
         d_pacer.resume(now);
     if (d_queued == 0)
         d_front = 0;
-    d_queue[(d_front + d_queued++) % d_queue.size()].assign(payload.data,
-                                                            payload.data + payload.size);
-    tick(now);
+    waiting& added = d_queue[(d_front + d_queued++) % d_queue.size()];
+    added.bytes.assign(payload.metadata.data,
+                       payload.metadata.data + payload.metadata.size);
+    added.bytes.insert(added.bytes.end(), payload.data.data,
+                       payload.data.data + payload.data.size);
+    added.metadata_size = payload.metadata.size;
+    added.since = now;
+    if (paced())
+        tick(now);
+    else
+        while (d_queued > 0)
+            send_from_queue(now);
     return true;
 }
 
@@ -58,16 +84,65 @@ void paced_source::tick(double now)
     }
 }
 
+void paced_source::pop()
+{
+    d_front = (d_front + 1) % d_queue.size();
+    --d_queued;
+}
+
+// A datagram that has been sent in part is always finished.
+void paced_source::drop_expired(double now)
+{
+    if (d_settings.max_wait == 0 || (d_packer && d_packer->in_datagram()))
+        return;
+    for (; d_queued > 0 && now - d_queue[d_front].since > d_settings.max_wait; pop()) {
+        ++d_expired;
+        if (on_expired)
+            on_expired(d_queue[d_front].view());
+    }
+}
+
 void paced_source::send_slot(double now)
 {
     if (d_source.at_rest()) // the receivers' clocks have stopped too
         d_pacer.resume(now);
-    if (!d_pacer.take_slot(now) || d_queued == 0)
-        return d_send(d_source.push(std::nullopt));
-    const std::vector<uint8_t>& payload = d_queue[d_front];
-    d_front = (d_front + 1) % d_queue.size();
-    --d_queued;
-    d_send(d_source.push(bytes{ payload.data(), payload.size() }));
+    drop_expired(now);
+    if (d_pacer.take_slot(now) && d_queued > 0)
+        send_from_queue(now);
+    else
+        d_send(d_source.push(std::nullopt));
+}
+
+void paced_source::send_from_queue(double now)
+{
+    const auto sent = [&] {
+        note_wait(now - d_queue[d_front].since);
+        ++d_payloads;
+        pop();
+    };
+    if (!d_packer) {
+        const bytes frame = d_source.push(d_queue[d_front].view().data);
+        sent();
+        return d_send(frame);
+    }
+    d_packer->begin_slot();
+    for (; d_queued > 0 && d_packer->add(d_queue[d_front].view()); drop_expired(now))
+        sent();
+    d_source.set_datagrams(d_packer->finished());
+    d_send(d_source.push(d_packer->slot()));
+}
+
+void paced_source::note_wait(double seconds)
+{
+    d_wait = paced() ? std::clamp(seconds / d_settings.slot_period, 0.0, 1e15) : 0;
+    if (d_wait > d_T && d_worst_wait <= d_T && on_warning)
+        on_warning(text("payloads wait at the source for more than T = ", d_T,
+                        " slots, which adds to their delay (counter worst_wait); shorten "
+                        "slot_period, ",
+                        d_packer ? "raise" : "set",
+                        " slot_bytes, or limit the "
+                        "wait with max_wait"));
+    d_worst_wait = std::max(d_worst_wait, d_wait);
 }
 
 void paced_source::finish()
@@ -79,8 +154,12 @@ void paced_source::finish()
 counter_map paced_source::counters() const
 {
     counter_map all = d_source.counters();
-    all["dropped"] = d_dropped;
-    all["queued"] = d_queued;
+    all.insert({ { "payloads", d_payloads },
+                 { "queued", d_queued },
+                 { "dropped", d_overflowed + d_expired },
+                 { "expired", d_expired },
+                 { "wait", d_wait },
+                 { "worst_wait", d_worst_wait } });
     return all;
 }
 

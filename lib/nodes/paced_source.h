@@ -3,6 +3,7 @@
 
 #include "source.h"
 #include "timing/pacer.h"
+#include "wire/packing.h"
 
 namespace gr::relaystream::codec {
 
@@ -16,12 +17,15 @@ public:
         double slot_period = 0;
         double flush_after = 0.1; //!< 0: only at finish()
         int queue_limit = 1024;
+        int slot_bytes = 0;  //!< 0: one payload in each slot, with no packing
+        double max_wait = 0; //!< seconds that a payload may wait to start; 0: any
     };
 
     paced_source(const plan& code, int mtu, const settings& setup, frame_sink send);
 
-    //! False if the queue is full. Throws for a payload beyond the MTU.
-    bool offer(bytes payload, double now);
+    //! False if the queue is full. Throws for a payload that is too large. Metadata
+    //! travels only with packing.
+    bool offer(datagram payload, double now);
 
     //! Sends all that is due.
     void tick(double now);
@@ -32,20 +36,47 @@ public:
 
     counter_map counters() const;
 
+    //! Given each payload that is dropped for having waited too long.
+    std::function<void(datagram)> on_expired;
+    //! Told once that payloads wait for more than T slots.
+    std::function<void(const std::string&)> on_warning;
+
 private:
+    struct waiting {
+        std::vector<uint8_t> bytes; // the metadata, then the data
+        size_t metadata_size = 0;
+        double since = 0;
+
+        datagram view() const
+        {
+            return { { bytes.data() + metadata_size, bytes.size() - metadata_size },
+                     { bytes.data(), metadata_size } };
+        }
+    };
+
     bool paced() const { return d_settings.slot_period > 0; }
     bool silent() const { return d_queued == 0 && d_source.at_rest(); }
+    void pop();
+    void drop_expired(double now);
     void send_slot(double now);
+    void send_from_queue(double now);
+    void note_wait(double seconds);
 
+    const int d_T;
     source d_source;
     settings d_settings;
     pacer d_pacer;
+    std::optional<packer> d_packer;
     frame_sink d_send;
-    std::vector<std::vector<uint8_t>> d_queue; // a ring whose entries keep their memory
+    std::vector<waiting> d_queue; // a ring whose entries keep their memory
     size_t d_front = 0;
     size_t d_queued = 0;
     double d_flush_time = never;
-    int64_t d_dropped = 0;
+    int64_t d_payloads = 0;
+    int64_t d_overflowed = 0;
+    int64_t d_expired = 0;
+    int64_t d_wait = 0; // in slots, of the latest payload
+    int64_t d_worst_wait = 0;
 };
 
 } // namespace gr::relaystream::codec

@@ -84,8 +84,8 @@ void recoding_relay::close_slot(int64_t slot)
     header head = header_for(slot);
     if (slot >= d_shortest_delay)
         head.repaired = !d_decoder.received(slot - d_shortest_delay);
-    else
-        head.lag = 0; // the frame holds no message yet
+    else if (!head.datagrams)
+        head.lag = 0; // version 1 states none before the first message
     send(d_encoder.encode(head, d_symbols));
 }
 

@@ -39,6 +39,7 @@ protected:
         head.guessed = slot > std::max(d_slots.newest(), d_slots.last_message());
         head.lag = std::clamp<int64_t>(d_slots.source_slot() - slot, 0, slot_modulus);
         head.gap = gap_note_for(slot);
+        head.datagrams = d_slots.datagrams();
         return head;
     }
 

@@ -39,8 +39,9 @@ bytes source::push(std::optional<bytes> payload)
         ++d_idle;
     }
     uint8_t* message = d_encoder->workspace(d_head.slot);
-    const int size = pack_message({ d_fingerprint, d_head.stream, d_head.slot }, payload,
-                                  d_k, message);
+    const int size = pack_message(
+        { d_fingerprint, d_head.stream, d_head.slot, d_head.datagrams.has_value() },
+        payload, d_k, message);
     const bytes wire = d_encoder->encode_workspace(d_head, size);
     ++d_head.slot;
     return wire;

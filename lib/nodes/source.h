@@ -27,6 +27,9 @@ public:
     //! Whether the last message has had its whole tail of idle slots.
     bool at_rest() const { return d_idle_owed == 0; }
 
+    //! Makes this a packed stream, in which so many datagrams end by the next message.
+    void set_datagrams(uint32_t finished) { d_head.datagrams = finished; }
+
     void flush(const frame_sink& send);
 
     uint32_t stream() const { return d_head.stream; }

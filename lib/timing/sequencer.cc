@@ -143,8 +143,12 @@ void sequencer::take(int64_t slot, const frame& parsed)
     ++d_count.frames;
     d_count.late += slot <= d_closed;
     d_last_input = slot;
-    if (parsed.head.names_last_message())
-        d_last_message = std::max(d_last_message, slot - parsed.head.quiet);
+    const int64_t message = slot - parsed.head.quiet;
+    const bool news = parsed.head.names_last_message() && message >= d_last_message;
+    if (news)
+        d_last_message = message;
+    if (news || d_last_message == no_slot)
+        d_datagrams = parsed.head.datagrams;
     d_clock_limit = d_last_message + d_setup.tail;
 
     // Without a clock the slots before this one close first, so that the same messages
@@ -194,6 +198,7 @@ void sequencer::begin_stream(uint32_t stream, int64_t first_heard)
     d_first = first.slot;
     d_closed = d_last_input = d_first - 1;
     d_last_message = d_sent_in = d_clock_limit = no_slot;
+    d_datagrams.reset();
     d_log.begin_stream(stream, d_first);
     // A node that starts after its source cannot know what the link did before that.
     if (resumed || (!was_listening && first_heard > d_setup.T))
@@ -208,6 +213,7 @@ void sequencer::close_stream()
     d_log.flush();
     close_through(std::max(d_log.heard(), d_last_message + d_setup.T));
     d_clock_limit = std::min(d_clock_limit, d_closed);
+    d_node.end_stream();
 }
 
 void sequencer::finish()

@@ -16,6 +16,8 @@ public:
     //! `first.slot` is the first slot that will close. `first.message` is no_slot, unless
     //! the node has followed this stream before.
     virtual void begin_stream(stream_lock::bookmark first) = 0;
+    //! Every slot that is known of has closed, and no more frames are expected.
+    virtual void end_stream() {}
     //! The first message that the node has not accounted for.
     virtual int64_t first_unsettled() const { return no_slot; }
 
@@ -92,6 +94,8 @@ public:
     int64_t newest() const { return d_log.newest(); }
     //! The last slot that is known to hold a message, or no_slot.
     int64_t last_message() const { return d_last_message; }
+    //! In a packed stream: how many datagrams had ended by that slot.
+    const std::optional<uint32_t>& datagrams() const { return d_datagrams; }
     //! The slot that the source has reached, as frames and markers show.
     int64_t source_slot() const { return std::max(d_log.heard(), d_sent_in); }
     //! The same, or the clock's slot if that is later.
@@ -145,6 +149,7 @@ private:
     int64_t d_clock_limit = no_slot; // the source may pause after this slot
     int64_t d_early_markers = 0;     // before the first frame of all
     std::optional<slot_range> d_coming_gap;
+    std::optional<uint32_t> d_datagrams;
 
     struct {
         int64_t frames, late, duplicate, stale, streams;

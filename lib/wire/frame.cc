@@ -22,6 +22,8 @@ constexpr int check_size = 2;
 constexpr int gap_flag = 0x01;
 constexpr int gap_size = 8;
 constexpr int patch_flag = 0x02;
+constexpr int packed_flag = 0x04;
+constexpr int packed_size = 4;
 
 // No guess needs a `quiet` above the longest tail, so those values say the lag instead.
 constexpr int longest_guess = 2 * max_deadline;
@@ -102,11 +104,12 @@ std::string mtu_mismatch(int mtu)
                 " bytes; give every node the same mtu");
 }
 
-size_t frame_size(const plan& code, int payload_size, int hop_index)
+size_t frame_size(const plan& code, int payload_size, int hop_index, bool packed)
 {
     const size_t size = checked_symbol_size(code, "payload_size", payload_size);
-    const size_t patch_extension = code.end_to_end ? 1 + map_size(code) + check_size : 0;
-    return header_size + patch_extension + code.n(hop_index) * size;
+    const size_t fields = std::max(map_size(code), 0) + (packed ? packed_size : 0);
+    const size_t extension = code.end_to_end || packed ? 1 + fields + check_size : 0;
+    return header_size + extension + code.n(hop_index) * size;
 }
 
 int hop_of(bytes wire) { return wire.size > 0 && (wire.data[0] & second_hop_flag); }
@@ -174,6 +177,7 @@ const frame* frame_format::parse(bytes wire)
     read_quiet_field(words.low >> 8 & 0xFF, parsed.head);
     parsed.head.gap.reset();
     parsed.head.patch.reset();
+    parsed.head.datagrams.reset();
     parsed.wire = wire;
     if (version > 1 && !parse_extension(parsed))
         return nullptr;
@@ -198,13 +202,14 @@ bool frame_format::parse_extension(frame& parsed)
 {
     const uint8_t* at = parsed.body.data;
     const int flags = parsed.body.size > 0 ? *at : 0;
-    if (flags & ~(gap_flag | (d_map_size < 0 ? 0 : patch_flag))) {
+    if (flags & ~(gap_flag | packed_flag | (d_map_size < 0 ? 0 : patch_flag))) {
         refuse(fault::mismatched, "frames use an extension that this node does not know; "
                                   "it needs a newer gr-relaystream");
         return false;
     }
     const size_t size = 1 + (flags & gap_flag ? gap_size : 0) +
-                        (flags & patch_flag ? d_map_size : 0) + check_size;
+                        (flags & patch_flag ? d_map_size : 0) +
+                        (flags & packed_flag ? packed_size : 0) + check_size;
     if (size > parsed.body.size || !ends_with_check(at++, size)) {
         refuse(fault::malformed, "a frame's extension is damaged");
         return false;
@@ -218,7 +223,10 @@ bool frame_format::parse_extension(frame& parsed)
         slot_map& covered = parsed.head.patch.emplace();
         for (int i = d_map_size - 1; i >= 0; --i)
             covered = covered << 8 | slot_map(at[i]);
+        at += d_map_size;
     }
+    if (flags & packed_flag)
+        parsed.head.datagrams = get_little_endian<packed_size>(at);
     parsed.body = { parsed.body.data + size, parsed.body.size - size };
     return true;
 }
@@ -226,10 +234,11 @@ bool frame_format::parse_extension(frame& parsed)
 // Writes the extension so that it ends at `end`, and returns its size.
 size_t frame_format::write_extension(const header& head, uint8_t* end) const
 {
-    const size_t size =
-        1 + (head.gap ? gap_size : 0) + (head.patch ? d_map_size : 0) + check_size;
+    const size_t size = 1 + (head.gap ? gap_size : 0) + (head.patch ? d_map_size : 0) +
+                        (head.datagrams ? packed_size : 0) + check_size;
     uint8_t* at = end - size;
-    *at++ = (head.gap ? gap_flag : 0) | (head.patch ? patch_flag : 0);
+    *at++ = (head.gap ? gap_flag : 0) | (head.patch ? patch_flag : 0) |
+            (head.datagrams ? packed_flag : 0);
     if (head.gap) {
         at[0] = head.gap->frames_left;
         put_little_endian<4>(at + 1, uint32_t(head.gap->ends_in));
@@ -238,7 +247,10 @@ size_t frame_format::write_extension(const header& head, uint8_t* end) const
     }
     for (int i = 0; head.patch && i < d_map_size; ++i)
         *at++ = (*head.patch >> 8 * i & slot_map(0xFF)).to_ulong();
-    put_little_endian<check_size>(at, crc32c(~0u, end - size, size - check_size));
+    if (head.datagrams)
+        put_little_endian<packed_size>(at, *head.datagrams);
+    put_little_endian<check_size>(end - check_size,
+                                  crc32c(~0u, end - size, size - check_size));
     return size;
 }
 
@@ -280,8 +292,9 @@ bytes frame_format::write_header(const header& head,
                                  size_t body_size,
                                  size_t list_size) const
 {
-    const size_t extension_size =
-        head.gap || head.patch ? write_extension(head, body - list_size) : 0;
+    const size_t extension_size = head.gap || head.patch || head.datagrams
+                                      ? write_extension(head, body - list_size)
+                                      : 0;
     uint8_t* at = body - list_size - extension_size - header_size;
     const size_t length = body + body_size - at;
     const uint64_t flags =

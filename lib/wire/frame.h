@@ -22,7 +22,7 @@ namespace gr::relaystream::codec {
 
 constexpr int newest_format_version = 2;
 constexpr int header_size = 12;
-constexpr int max_extension_size = 24;
+constexpr int max_extension_size = 28;
 constexpr int max_quiet = 255;
 constexpr int longest_short_lag = 54; //!< that a frame can state without an extension
 constexpr int64_t slot_modulus = 1 << 24;
@@ -52,6 +52,8 @@ struct header {
     std::optional<gap_note> gap;
     std::optional<slot_map>
         patch; //!< the frames that are mixed into it, if it is a patch
+    //! In a packed stream: how many datagrams had ended by the last message.
+    std::optional<uint32_t> datagrams;
 
     //! Whether the slot that lies `quiet` before this one is known to be in use.
     bool names_last_message() const { return !guessed || quiet < max_quiet; }
@@ -89,7 +91,7 @@ struct refusal {
 std::string mtu_mismatch(int mtu);
 
 //! The most bytes that a frame has on a hop (0 or 1) with payloads up to this size.
-size_t frame_size(const plan& code, int payload_size, int hop_index);
+size_t frame_size(const plan& code, int payload_size, int hop_index, bool packed = false);
 
 //! Which hop (0 or 1) a frame says that it belongs to.
 int hop_of(bytes wire);

@@ -8,7 +8,8 @@ namespace {
 
 uint32_t message_crc(const message_id& id, const uint8_t* message, size_t size)
 {
-    const uint64_t where = id.stream | uint64_t(id.slot & 0xFFFFFF) << 32;
+    const uint64_t where =
+        id.stream | id.packed << 24 | uint64_t(id.slot & 0xFFFFFF) << 32;
     return ~crc32c(crc32c_of<8>(~id.fingerprint, where), message, size);
 }
 

@@ -27,6 +27,7 @@ struct message_id {
     uint32_t fingerprint;
     uint32_t stream;
     int64_t slot;
+    bool packed = false;
 };
 
 //! Writes the coded message, or an idle one, and returns the size of its symbols.

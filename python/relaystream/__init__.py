@@ -24,11 +24,13 @@ destination_decoder = native.destination_decoder
 erasure_channel = native.erasure_channel
 pdu_file_source = native.pdu_file_source
 pdu_file_sink = native.pdu_file_sink
+udp_pdu_source = native.udp_pdu_source
+udp_pdu_sink = native.udp_pdu_sink
 
 if TYPE_CHECKING:
     from . import radio as radio
     from . import simulation as simulation
-    from .blocks import counter_printer, udp_pdu_sink
+    from .blocks import counter_printer
     from .cli.demo import loopback as loopback
     from .codes import (
         EndToEndPlan,
@@ -64,7 +66,6 @@ _LAZY = {
     "counter_printer": ".blocks",
     "packet_rx": ".radio",
     "packet_tx": ".radio",
-    "udp_pdu_sink": ".blocks",
     "read_trace": ".traces",
     "fit": ".simulation",
     "simulate": ".simulation",
@@ -102,6 +103,7 @@ __all__ = [
     "timeline_sink",
     "trace_channel",
     "udp_pdu_sink",
+    "udp_pdu_source",
     "verify",
 ]
 

@@ -14,7 +14,7 @@ MOVED = {
         "channel_blocks": "channels",
         "loopback": "cli.demo.loopback",
         "radio.counters": "blocks.counters",
-        "radio.udp": "blocks.udp",
+        "radio.udp": "blocks",
         "simulation.channel": "channels.recipe",
     }.items()
 }

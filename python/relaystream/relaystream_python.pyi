@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import ClassVar, Generic, TypeAlias, TypeVar
 
 import numpy as np
+import pmt
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Buffer
@@ -31,6 +32,12 @@ class source_encoder(_Block):
         flush_after: without a slot period, the seconds of silence before it sends the idle frames
             that carry the last payload through. With 0 it sends them only when the input ends.
         queue_limit: with a slot period, how many payloads may wait for a slot.
+        slot_bytes: pack datagrams of up to 65,000 bytes into slots of this size, from 16 to the
+            mtu. With 0, a slot carries one payload.
+        max_wait: the seconds that a payload may wait for its first slot before it is dropped.
+            0 is no limit.
+        metadata: the keys whose numbers, booleans and strings travel with a PDU. This turns
+            packing on, with slots of `mtu` bytes unless `slot_bytes` is given.
     """
 
     def __init__(
@@ -40,6 +47,9 @@ class source_encoder(_Block):
         slot_period: float = 0.0,
         flush_after: float = 0.1,
         queue_limit: int = 1024,
+        slot_bytes: int = 0,
+        max_wait: float = 0.0,
+        metadata: Sequence[str] = (),
     ) -> None: ...
 
 class relay_recoder(_Block):
@@ -135,6 +145,40 @@ class pdu_file_sink(_Block):
 
     def __init__(self, path: _Path) -> None: ...
 
+class udp_pdu_source(_Block):
+    """Sends each datagram that reaches a UDP port as a PDU at port "out", and counts all drops.
+
+    Args:
+        host: the IPv4 or IPv6 address to listen on.
+        port: the UDP port there. With 0, the system picks one.
+        buffer_bytes: the kernel's receive buffer, as far as the system allows.
+        backlog_limit: how many PDUs may wait in the blocks behind this one. Datagrams beyond that
+            are dropped, so that the delay stays bounded.
+    """
+
+    def __init__(
+        self,
+        host: str = "127.0.0.1",
+        port: int = 7100,
+        buffer_bytes: int = 4194304,
+        backlog_limit: int = 2048,
+    ) -> None: ...
+    def port(self) -> int: ...
+
+class udp_pdu_sink(_Block):
+    """Sends each PDU at port "in" as one datagram, and never listens.
+
+    Use it in place of GNU Radio's Socket PDU client, which listens on every interface and
+    redirects its output to whoever sends it a datagram.
+
+    Args:
+        host: the name, or the IPv4 or IPv6 address, to send to.
+        port: the UDP port there.
+    """
+
+    def __init__(self, host: str = "127.0.0.1", port: int = 7130) -> None: ...
+    def send(self, message: pmt.pmt_base) -> None: ...
+
 class Delivery:
     """The fate of one slot's message, as Destination reports it.
 
@@ -145,6 +189,8 @@ class Delivery:
         recovered: whether a frame that carried it was erased, on either hop.
         count: 1, or the length of a very long run of losses.
         stream: a number that changes when the source restarts.
+        number: in a packed stream, each Delivery is one datagram, and this is its number from 0.
+            `slot` is then the slot in which it ended. Otherwise it is None.
     """
 
     @property
@@ -159,6 +205,8 @@ class Delivery:
     def count(self) -> int: ...
     @property
     def stream(self) -> int: ...
+    @property
+    def number(self) -> int | None: ...
 
 class Source:
     """The source node, which makes one frame for each slot.
@@ -195,6 +243,10 @@ class PacedSource(_Timed[bytes]):
         flush_after: without a slot period, the seconds of silence before it sends the idle frames
             that carry the last payload through. With 0, only finish() sends them.
         queue_limit: with a slot period, how many payloads may wait for a slot.
+        slot_bytes: pack datagrams of up to 65,000 bytes into slots of this size, from 16 to the
+            mtu. With 0, a slot carries one payload.
+        max_wait: the seconds that a payload may wait for its first slot before it is dropped.
+            0 is no limit.
     """
 
     def __init__(
@@ -204,6 +256,8 @@ class PacedSource(_Timed[bytes]):
         slot_period: float = 0.0,
         flush_after: float = 0.1,
         queue_limit: int = 1024,
+        slot_bytes: int = 0,
+        max_wait: float = 0.0,
     ) -> None: ...
     def push(self, payload: _Bytes, now: float) -> list[bytes]: ...
     def finish(self) -> list[bytes]: ...
@@ -280,7 +334,7 @@ class Simulator:
     def finish(self) -> NDArray[np.uint8]: ...
 
 def symbols(plan: AnyPlan, frame: _Bytes) -> list[bytes]: ...
-def frame_size(plan: AnyPlan, payload_size: int, hop: int) -> int: ...
+def frame_size(plan: AnyPlan, payload_size: int, hop: int, packed: bool = False) -> int: ...
 def make_model(name: str, parameters: dict[str, float], seed: int) -> ErasureModel: ...
 def with_distinct_seeds(hops: list[ErasureModel]) -> list[ErasureModel]: ...
 def make_dcsw(

@@ -131,7 +131,7 @@ private:
             copy[0] = (copy[0] & 0x1F) | 0x40;
             for (int i = 0, size = d_script.ConsumeIntegralInRange(3, 14); i < size; ++i)
                 copy.insert(copy.begin() + codec::header_size + i,
-                            d_script.ConsumeIntegralInRange(0, i == 0 ? 3 : 255));
+                            d_script.ConsumeIntegralInRange(0, i == 0 ? 7 : 255));
             testing::reseal(copy, d_code);
             break;
         }

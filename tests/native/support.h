@@ -79,7 +79,8 @@ inline void reseal(std::vector<uint8_t>& wire, const plan& code)
         return;
     uint8_t* const extension = wire.data() + codec::header_size;
     const int map_size = code.end_to_end ? (code.end_to_end->patch_window + 7) / 8 : 0;
-    const size_t covered = 1 + (*extension & 1 ? 8 : 0) + (*extension & 2 ? map_size : 0);
+    const size_t covered = 1 + (*extension & 1 ? 8 : 0) +
+                           (*extension & 2 ? map_size : 0) + (*extension & 4 ? 4 : 0);
     if (wire.size() >= codec::header_size + covered + 2)
         codec::put_little_endian<2>(extension + covered,
                                     codec::crc32c(~0u, extension, covered));

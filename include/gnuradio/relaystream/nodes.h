@@ -23,12 +23,19 @@ public:
      * \param flush_after without a slot period: seconds of silence before a flush; 0 is
      * never
      * \param queue_limit with a slot period: payloads that may wait for a slot
+     * \param slot_bytes pack datagrams of up to 65,000 bytes into slots of this size;
+     * with 0, a slot carries one payload
+     * \param max_wait seconds that a payload may wait before it is dropped; 0 is no limit
+     * \param metadata the keys whose values travel with a PDU; this turns packing on
      */
     static sptr make(const plan& code,
                      int mtu = default_mtu,
                      double slot_period = 0,
                      double flush_after = 0.1,
-                     int queue_limit = 1024);
+                     int queue_limit = 1024,
+                     int slot_bytes = 0,
+                     double max_wait = 0,
+                     const std::vector<std::string>& metadata = {});
 
     virtual counter_map counters() = 0;
 };

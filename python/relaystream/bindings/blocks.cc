@@ -3,9 +3,27 @@
 #include <gnuradio/relaystream/erasure_channel.h>
 #include <gnuradio/relaystream/nodes.h>
 #include <gnuradio/relaystream/pdu_file.h>
+#include <gnuradio/relaystream/udp.h>
 
 using namespace gr::relaystream;
 using namespace pybind11::literals;
+
+//! GNU Radio's own name for a PMT is not one that Python can read in a signature.
+struct pmt_argument {
+    pmt::pmt_t value;
+};
+
+template <>
+struct py::detail::type_caster<pmt_argument> {
+    PYBIND11_TYPE_CASTER(pmt_argument, const_name("pmt.pmt_base"));
+
+    bool load(handle object, bool convert)
+    {
+        make_caster<pmt::pmt_t> inner;
+        return inner.load(object, convert) &&
+               (value.value = cast_op<pmt::pmt_t>(inner), true);
+    }
+};
 
 namespace {
 
@@ -36,7 +54,8 @@ void bind_blocks(py::module_& module)
 {
     bind_block<source_encoder>(module, "source_encoder")
         .def(py::init(&source_encoder::make), "plan"_a, "mtu"_a = default_mtu,
-             "slot_period"_a = 0.0, "flush_after"_a = 0.1, "queue_limit"_a = 1024);
+             "slot_period"_a = 0.0, "flush_after"_a = 0.1, "queue_limit"_a = 1024,
+             "slot_bytes"_a = 0, "max_wait"_a = 0.0, "metadata"_a = py::tuple());
     bind_receiver_block<relay_recoder>(module, "relay_recoder", 1);
     bind_receiver_block<destination_decoder>(module, "destination_decoder", 2);
 
@@ -47,6 +66,19 @@ void bind_blocks(py::module_& module)
              "Give the model's parameter `name` a new `value`, also while it runs.")
         .def("inject_burst", &erasure_channel::inject_burst, "length"_a,
              "Erase the next `length` PDUs, whatever the model says.");
+
+    bind_block<udp_pdu_source>(module, "udp_pdu_source")
+        .def(py::init(&udp_pdu_source::make), "host"_a = "127.0.0.1", "port"_a = 7100,
+             "buffer_bytes"_a = default_receive_buffer, "backlog_limit"_a = 2048)
+        .def("port", &udp_pdu_source::port, "The port that it listens on.");
+    bind_block<udp_pdu_sink>(module, "udp_pdu_sink")
+        .def(py::init(&udp_pdu_sink::make), "host"_a = "127.0.0.1", "port"_a = 7130)
+        .def(
+            "send",
+            [](udp_pdu_sink& self, pmt_argument message) {
+                self.send_pdu(message.value);
+            },
+            "message"_a, "Send one `message`, a PDU, as if it had come to port \"in\".");
 
     const auto make_file_source = [](const path_argument& path, int payload_size,
                                      double interval, bool repeat) {

@@ -42,6 +42,7 @@ struct python_delivery {
     bool recovered;
     int64_t count;
     uint32_t stream;
+    std::optional<int64_t> number;
 };
 
 py::object to_python(const codec::delivery& message)
@@ -49,7 +50,8 @@ py::object to_python(const codec::delivery& message)
     return py::cast(python_delivery{
         message.slot,
         message.payload ? py::object(to_python(*message.payload)) : py::none(),
-        message.delay, message.recovered, message.count, message.stream });
+        message.delay, message.recovered, message.count, message.stream,
+        message.number });
 }
 
 template <typename Node, typename... Arguments>
@@ -80,6 +82,13 @@ struct collecting {
     const std::unique_ptr<Node> owned;
     Node& node = *owned;
 };
+
+void warn(const char* node, const std::string& why)
+{
+    py::module_::import("logging")
+        .attr("getLogger")("gnuradio.relaystream")
+        .attr("warning")("%s: %s", node, why);
+}
 
 std::optional<double> unless_never(double time)
 {
@@ -116,9 +125,7 @@ void bind_receiver(py::module_& module, const char* name)
         one->node.on_refusal = [name,
                                 &last = one->last_refusal](const codec::refusal& why) {
             if (why.kind == codec::fault::mismatched && last != why.reason)
-                py::module_::import("logging")
-                    .attr("getLogger")("gnuradio.relaystream")
-                    .attr("warning")("%s: %s", name, why.reason);
+                warn(name, why.reason);
             last = why.reason;
         };
         if (record)
@@ -185,20 +192,25 @@ void bind_sources(py::module_& module)
 
     using paced = collecting<codec::paced_source>;
     const auto make_paced = [](const plan& code, int mtu, double slot_period,
-                               double flush_after, int queue_limit) {
-        return std::make_unique<paced>(
+                               double flush_after, int queue_limit, int slot_bytes,
+                               double max_wait) {
+        auto one = std::make_unique<paced>(
             code, mtu,
-            codec::paced_source::settings{ slot_period, flush_after, queue_limit });
+            codec::paced_source::settings{ slot_period, flush_after, queue_limit,
+                                           slot_bytes, max_wait });
+        one->node.on_warning = [](const std::string& why) { warn("PacedSource", why); };
+        return one;
     };
     const codec::paced_source::settings usual;
     bind_timed<codec::paced_source>(module, "PacedSource")
         .def(py::init(make_paced), "plan"_a, "mtu"_a = default_mtu,
              "slot_period"_a = usual.slot_period, "flush_after"_a = usual.flush_after,
-             "queue_limit"_a = usual.queue_limit)
+             "queue_limit"_a = usual.queue_limit, "slot_bytes"_a = usual.slot_bytes,
+             "max_wait"_a = usual.max_wait)
         .def(
             "push",
             [](paced& one, buffer_argument payload, double now) {
-                one.node.offer(view(payload), now);
+                one.node.offer({ view(payload), {} }, now);
                 return one.take();
             },
             "payload"_a, "now"_a,
@@ -243,6 +255,8 @@ void bind_codec(py::module_& module)
         .def_readonly("count", &python_delivery::count,
                       "1, or the length of a very long run of losses.")
         .def_readonly("stream", &python_delivery::stream)
+        .def_readonly("number", &python_delivery::number,
+                      "Of a datagram in a packed stream, from 0; otherwise None.")
         .def("__repr__", [](const python_delivery& one) {
             return py::
                 str("Delivery(slot={}, payload={!r}, delay={}, recovered={}, count={})")
@@ -259,15 +273,15 @@ void bind_codec(py::module_& module)
                "    frame: a frame of either hop.");
     module.def(
         "frame_size",
-        [](const plan& code, int payload_size, int hop) {
-            return codec::frame_size(code, payload_size,
-                                     in_range("hop", hop, 1, code.end_to_end ? 1000 : 2) -
-                                         1);
+        [](const plan& code, int payload_size, int hop, bool packed) {
+            return codec::frame_size(
+                code, payload_size,
+                in_range("hop", hop, 1, code.end_to_end ? 1000 : 2) - 1, packed);
         },
-        "plan"_a, "payload_size"_a, "hop"_a,
-        "The bytes in a frame. Smaller payloads never take more.\n\n"
-        "Args:\n"
-        "    plan: the plan that the nodes run.\n"
-        "    payload_size: the bytes in each payload.\n"
-        "    hop: 1 or 2.");
+        "plan"_a, "payload_size"_a, "hop"_a, "packed"_a = false,
+        "The most bytes in a frame of the `plan` on this `hop`, from 1, with payloads of "
+        "up "
+        "to\n`payload_size` bytes. If the stream is `packed`, that size is its "
+        "slot_bytes. A "
+        "frame\nthat tells of a long gap has up to 11 bytes more.");
 }

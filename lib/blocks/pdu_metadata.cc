@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "pdu_metadata.h"
+
+namespace gr::relaystream::blocks {
+namespace {
+
+constexpr size_t most_symbol_bytes = 32 << 20;
+constexpr size_t symbol_overhead = 256;
+
+bool is_reserved(std::string_view name)
+{
+    return name == "slot" || name == "delay" || name == "recovered" || name == "stream" ||
+           name == "number" || name == "erased";
+}
+
+// `name` keeps the text of a symbol.
+std::optional<codec::metadata_value> value_of(const pmt::pmt_t& value, std::string& name)
+{
+    if (pmt::is_bool(value))
+        return pmt::to_bool(value);
+    if (pmt::is_integer(value))
+        return int64_t{ pmt::to_long(value) };
+    if (pmt::is_uint64(value))
+        return pmt::to_uint64(value);
+    if (pmt::is_real(value))
+        return pmt::to_double(value);
+    if (pmt::is_complex(value))
+        return pmt::to_complex(value);
+    if (pmt::is_symbol(value))
+        return std::string_view(name = pmt::symbol_to_string(value));
+    return std::nullopt;
+}
+
+// A signed number that a long cannot hold arises only on a 32-bit system.
+pmt::pmt_t number_of(const codec::metadata_value& value)
+{
+    if (const auto* flag = std::get_if<bool>(&value))
+        return pmt::from_bool(*flag);
+    if (const auto* whole = std::get_if<int64_t>(&value))
+        return long(*whole) == *whole ? pmt::from_long(*whole) : nullptr;
+    if (const auto* count = std::get_if<uint64_t>(&value))
+        return pmt::from_uint64(*count);
+    if (const auto* real = std::get_if<double>(&value))
+        return pmt::from_double(*real);
+    return pmt::from_complex(std::get<std::complex<double>>(value));
+}
+
+} // namespace
+
+metadata_writer::metadata_writer(const std::vector<std::string>& keys)
+{
+    for (const std::string& name : keys) {
+        in_range("the length of a metadata key", name.size(), size_t{ 1 },
+                 codec::max_key_size);
+        require(!is_reserved(name), "the metadata key ", name,
+                " cannot travel, since the nodes use that name themselves");
+        d_keys.emplace_back(name, pmt::intern(name));
+    }
+}
+
+codec::bytes metadata_writer::write(const pmt::pmt_t& metadata, std::string& left_out)
+{
+    d_bytes.clear();
+    if (!has_keys() || !pmt::is_dict(metadata))
+        return {};
+    std::string text;
+    for (const auto& [name, key] : d_keys) {
+        if (!pmt::dict_has_key(metadata, key))
+            continue;
+        const auto value = value_of(pmt::dict_ref(metadata, key, pmt::PMT_NIL), text);
+        if (!value || !codec::append_entry(d_bytes, { name, *value }))
+            left_out = name;
+    }
+    return { d_bytes.data(), d_bytes.size() };
+}
+
+pmt::pmt_t metadata_reader::symbol(std::string_view name)
+{
+    const std::string text(name);
+    if (const auto known = d_symbols.find(text); known != d_symbols.end())
+        return known->second;
+    if (d_symbol_bytes > most_symbol_bytes)
+        return nullptr;
+    d_symbol_bytes += 3 * text.size() + symbol_overhead;
+    return d_symbols[text] = pmt::intern(text);
+}
+
+bool metadata_reader::read(codec::bytes metadata, pmt::pmt_t& dict)
+{
+    bool whole = true;
+    while (const auto entry = codec::take_entry(metadata)) {
+        const auto* text = std::get_if<std::string_view>(&entry->value);
+        const pmt::pmt_t key = is_reserved(entry->key) ? nullptr : symbol(entry->key);
+        const pmt::pmt_t value = text ? symbol(*text) : number_of(entry->value);
+        if (key && value)
+            dict = pmt::dict_add(dict, key, value);
+        else
+            whole = false;
+    }
+    return whole && metadata.size == 0;
+}
+
+} // namespace gr::relaystream::blocks
