@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 import pmt
 import pytest
+from block_support import Chain
 from gnuradio import blocks, gr
 from gnuradio import relaystream as rs
-from modem_support import Collector, Feeder, pdu, wait_for_end
+from modem_support import pdu
 from rig import PAPER, payloads, source_frames
 
 PLAN = rs.design(*PAPER)
@@ -23,35 +24,6 @@ MALFORMED = [
     pmt.cons(pmt.make_dict(), pmt.from_long(3)),
     pmt.init_u8vector(1, [1]),
 ]
-
-
-class Chain:
-    """A feeder, the given blocks in a row, and a collector."""
-
-    def __init__(self, *stages):
-        self.top, self.feeder, self.stages = gr.top_block(), Feeder(), stages
-        for before, after in itertools.pairwise([self.feeder, *stages]):
-            self.top.msg_connect(before, "out", after, "in")
-        self.out = self.tap(stages[-1], "out")
-
-    def tap(self, block, port):
-        collector = Collector()
-        self.top.msg_connect(block, port, collector, "in")
-        return collector
-
-    def run(self, messages):
-        self.top.start()
-        self.feeder.send(messages)
-        self.feeder.end()
-        wait_for_end(self.top)
-        return self.out.frames
-
-    def wait_for(self, count, collector=None):
-        assert all((collector or self.out).arrived.acquire(timeout=60) for _ in range(count))
-
-    def stop(self):
-        self.top.stop()
-        self.top.wait()
 
 
 def network(hop1=(0,), hop2=(0,), markers=True, source=None, **receivers):

@@ -6,6 +6,7 @@
 #include <gnuradio/relaystream/erasure_channel.h>
 #include <gnuradio/relaystream/nodes.h>
 #include <gnuradio/relaystream/pdu_file.h>
+#include <gnuradio/relaystream/udp.h>
 #include <gnuradio/top_block.h>
 #include <atomic>
 #include <fstream>
@@ -20,19 +21,25 @@ void stress(const plan& code, double slot_period, int rounds, const std::string&
 {
     std::ofstream(folder + "/sent") << std::string(5000, 'x');
     const auto input = pdu_file_source::make(folder + "/sent", 100, 3e-4, true);
-    const auto source = source_encoder::make(code, 100, slot_period, 1e-4, 64);
+    const auto source = source_encoder::make(code, 100, slot_period, 1e-4, 64,
+                                             slot_period > 0 ? 80 : 0, 0.05);
     const auto hop1 = erasure_channel::make(*make_dcsw(1, 2, 6, 0.3, 1, false));
     const auto relay = relay_recoder::make(code, 100, slot_period, 1, folder + "/hop1");
     const auto hop2 = erasure_channel::make(*make_markov(0.05, 0.5, 1, 0, 1, 2), false);
     const auto destination =
         destination_decoder::make(code, 100, slot_period, 1, folder + "/hop2");
     const auto output = pdu_file_sink::make(folder + "/received");
+    const auto udp_in = udp_pdu_source::make("127.0.0.1", 0);
+    const auto udp_out = udp_pdu_sink::make("127.0.0.1", udp_in->port());
 
     const auto top = gr::make_top_block("stress");
     const std::vector<gr::basic_block_sptr> chain{ input, source,      hop1,  relay,
                                                    hop2,  destination, output };
     for (size_t i = 1; i < chain.size(); ++i)
         top->msg_connect(chain[i - 1], "out", chain[i], "in");
+
+    top->msg_connect(destination, "out", udp_out, "in");
+    top->msg_connect(udp_in, "out", output, "in");
 
     std::atomic<bool> done{ false };
     std::thread meddler([&] {
@@ -42,7 +49,8 @@ void stress(const plan& code, double slot_period, int rounds, const std::string&
             hop2->inject_burst(i % 50 == 0 ? 4 : 0);
             for (const auto& counters :
                  { input->counters(), source->counters(), hop1->counters(),
-                   relay->counters(), destination->counters(), output->counters() })
+                   relay->counters(), destination->counters(), output->counters(),
+                   udp_in->counters(), udp_out->counters() })
                 CHECK(!counters.empty());
             std::this_thread::sleep_for(std::chrono::microseconds(300));
         }

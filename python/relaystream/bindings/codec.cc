@@ -279,9 +279,10 @@ void bind_codec(py::module_& module)
                 in_range("hop", hop, 1, code.end_to_end ? 1000 : 2) - 1, packed);
         },
         "plan"_a, "payload_size"_a, "hop"_a, "packed"_a = false,
-        "The most bytes in a frame of the `plan` on this `hop`, from 1, with payloads of "
-        "up "
-        "to\n`payload_size` bytes. If the stream is `packed`, that size is its "
-        "slot_bytes. A "
-        "frame\nthat tells of a long gap has up to 11 bytes more.");
+        "The most bytes in a frame, but for the 11 that may tell of a long gap.\n\n"
+        "Args:\n"
+        "    plan: the code.\n"
+        "    payload_size: the largest payload, or the slot_bytes of a packed stream.\n"
+        "    hop: from 1.\n"
+        "    packed: whether the source packs.");
 }
