@@ -43,6 +43,9 @@ private:
                 ? shared_metadata(message)
                 : make_dict({ { key().stream, pmt::from_long(message.stream) },
                               { key().count, from_count(message.count) } });
+        if (sample_time())
+            metadata = make_dict(
+                { { key().sample_time, pmt::from_double(*sample_time()) } }, metadata);
         if (message.number)
             metadata =
                 make_dict({ { key().number, from_count(*message.number) } }, metadata);

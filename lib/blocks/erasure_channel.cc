@@ -46,6 +46,8 @@ public:
 private:
     void handle(const pmt::pmt_t& pdu, codec::bytes data) override
     {
+        if (progress_in(pdu, data)) // which is no slot
+            return send(key().out, pdu);
         // The model advances during an injected burst too, so that the burst does not
         // shift the model's later erasures.
         if (!d_model->next() && d_burst_left == 0 && !is_marker(pdu, data)) {

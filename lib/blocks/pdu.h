@@ -3,8 +3,10 @@
 
 #include "base/memory.h"
 #include <pmt/pmt.h>
+#include <cmath>
 #include <initializer_list>
 #include <limits>
+#include <optional>
 
 namespace gr::relaystream::blocks {
 
@@ -25,6 +27,10 @@ struct names {
     const pmt::pmt_t stream = pmt::mp("stream");
     const pmt::pmt_t count = pmt::mp("count");
     const pmt::pmt_t number = pmt::mp("number");
+    const pmt::pmt_t clock = pmt::mp("clock");
+    const pmt::pmt_t sample_time = pmt::mp("sample_time");
+    const pmt::pmt_t searched = pmt::mp("searched");
+    const pmt::pmt_t tx_time = pmt::mp("tx_time");
     const pmt::pmt_t hop = pmt::mp("hop");
 };
 
@@ -56,6 +62,25 @@ make_pdu(codec::bytes data, entries metadata = {}, pmt::pmt_t more = pmt::PMT_NI
 {
     return pmt::cons(make_dict(metadata, std::move(more)),
                      pmt::init_u8vector(data.size, data.data));
+}
+
+//! A time in a PDU's metadata, if it has a finite one under this key.
+inline std::optional<double> time_in(const pmt::pmt_t& pdu, const pmt::pmt_t& name)
+{
+    const pmt::pmt_t metadata = pmt::car(pdu);
+    if (pmt::is_null(metadata) || !pmt::is_dict(metadata))
+        return std::nullopt;
+    const pmt::pmt_t value = pmt::dict_ref(metadata, name, pmt::PMT_NIL);
+    if (!pmt::is_real(value) || !std::isfinite(pmt::to_double(value)))
+        return std::nullopt;
+    return pmt::to_double(value);
+}
+
+//! The time of a progress report: an empty PDU in which a modem says that it has passed
+//! on every burst that began before then.
+inline std::optional<double> progress_in(const pmt::pmt_t& pdu, codec::bytes data)
+{
+    return data.size == 0 ? time_in(pdu, key().searched) : std::nullopt;
 }
 
 inline pmt::pmt_t make_marker() { return make_pdu({}, { { key().erased, pmt::PMT_T } }); }

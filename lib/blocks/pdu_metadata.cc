@@ -10,7 +10,7 @@ constexpr size_t symbol_overhead = 256;
 bool is_reserved(std::string_view name)
 {
     return name == "slot" || name == "delay" || name == "recovered" || name == "stream" ||
-           name == "number" || name == "erased";
+           name == "number" || name == "sample_time" || name == "erased";
 }
 
 // `name` keeps the text of a symbol.

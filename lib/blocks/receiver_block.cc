@@ -22,10 +22,18 @@ void receiver_block::attach(codec::receiver& node, int hop, const std::string& r
 
 void receiver_block::handle(const pmt::pmt_t& pdu, codec::bytes wire)
 {
+    const auto progress = progress_in(pdu, wire);
+    if (const auto time = progress ? progress : time_in(pdu, key().sample_time)) {
+        d_sample_time = time;
+        d_node->share_channel();
+        d_node->tick(*time);
+        if (progress || hears_itself(*time))
+            return;
+    }
     if (is_marker(pdu, wire))
         d_node->push_erasure();
     else
-        d_node->push(wire, seconds_now());
+        d_node->push(wire, d_sample_time ? *d_sample_time : seconds_now());
     reschedule();
 }
 

@@ -22,15 +22,28 @@ protected:
 
     counter_map node_counters();
 
+    //! The latest time that the modem has told of. Once it has, that is the node's clock.
+    const std::optional<double>& sample_time() const { return d_sample_time; }
+    //! Whether a burst that began at this time is one of the node's own.
+    virtual bool hears_itself(double /*time*/) { return false; }
+
 private:
     void handle(const pmt::pmt_t& pdu, codec::bytes wire) override;
     bool finish() override;
-    double next_tick() override { return d_node->next_tick(); }
-    void tick(double now) override { d_node->tick(now); }
+    double next_tick() override
+    {
+        return d_sample_time ? codec::never : d_node->next_tick();
+    }
+    void tick(double now) override
+    {
+        if (!d_sample_time)
+            d_node->tick(now);
+    }
 
     void report(const codec::link_report& slots);
 
     codec::receiver* d_node = nullptr;
+    std::optional<double> d_sample_time;
     int d_hop = 0;
     bool d_link_connected = false;
     std::optional<trace_file> d_trace;

@@ -14,21 +14,73 @@ public:
                        int mtu,
                        const codec::timing& clock,
                        const std::string& record,
-                       int hop)
+                       int hop,
+                       double tx_offset)
         : gr::block("relay_recoder", no_streams(), no_streams()),
           receiver_block(clock.slot_period),
-          d_relay(codec::make_relay(code, mtu, clock, [this](codec::bytes wire) {
-              send(key().out, make_pdu(wire));
-          }))
+          d_period(clock.slot_period),
+          d_tx_offset(tx_offset),
+          d_relay(codec::make_relay(
+              code, mtu, clock, [this](codec::bytes wire) { send_frame(wire); }))
     {
+        require(tx_offset == 0 ||
+                    (tx_offset > 0 && d_period > 0 && tx_offset <= 100 * d_period),
+                "tx_offset must be 0, or with a slot_period up to 100 of those, not ",
+                tx_offset);
+        d_tx_times.fill(-codec::never);
         attach(*d_relay, hop, record);
     }
 
     ~relay_recoder_impl() override { stop_timer(); }
 
-    counter_map counters() override { return node_counters(); }
+    counter_map counters() override
+    {
+        counter_map all = node_counters();
+        if (d_tx_offset > 0) {
+            all["late_bursts"] = d_late_bursts;
+            all["overheard"] += d_own_bursts;
+        }
+        return all;
+    }
 
 private:
+    void send_frame(codec::bytes wire)
+    {
+        if (d_tx_offset == 0)
+            return send(key().out, make_pdu(wire));
+        const double time = d_relay->slot_start() + d_tx_offset;
+        if (!sample_time() || time <= *sample_time()) {
+            ++d_late_bursts;
+            return d_warn(
+                warnings::overflow,
+                sample_time()
+                    ? "dropped a frame whose time on the air had passed"
+                    : "dropped a frame: tx_offset needs frames with a sample_time, "
+                      "so turn packet_rx's timestamps on");
+        }
+        d_tx_times[d_tx_count++ % d_tx_times.size()] = time;
+        send(key().out, make_pdu(wire, { { key().tx_time, pmt::from_double(time) } }));
+    }
+
+    // An offset of whole slots is for two frequencies, and falls on the source's bursts.
+    bool hears_itself(double time) override
+    {
+        const double near = d_period / 20;
+        const bool own =
+            d_tx_offset > 0 &&
+            std::abs(std::remainder(d_tx_offset, d_period)) > 2 * near &&
+            std::any_of(d_tx_times.begin(), d_tx_times.end(),
+                        [&](double sent) { return std::abs(time - sent) < near; });
+        d_own_bursts += own;
+        return own;
+    }
+
+    const double d_period;
+    const double d_tx_offset;
+    std::array<double, 128> d_tx_times; // the latest
+    size_t d_tx_count = 0;
+    std::atomic<int64_t> d_late_bursts{ 0 };
+    std::atomic<int64_t> d_own_bursts{ 0 };
     const std::unique_ptr<codec::relay> d_relay;
 };
 
@@ -40,10 +92,12 @@ relay_recoder::sptr relay_recoder::make(const plan& code,
                                         double slot_period,
                                         double grace,
                                         const std::string& record,
-                                        int hop)
+                                        int hop,
+                                        double tx_offset)
 {
     return gnuradio::make_block_sptr<blocks::relay_recoder_impl>(
-        code, mtu, codec::timing{ slot_period, grace }, record, hop);
+        code, mtu, codec::timing{ slot_period, grace, tx_offset > 0 }, record, hop,
+        tx_offset);
 }
 
 } // namespace gr::relaystream

@@ -14,13 +14,13 @@ public:
     source_encoder_impl(const plan& code,
                         int mtu,
                         const codec::paced_source::settings& setup,
-                        const std::vector<std::string>& metadata)
+                        const std::vector<std::string>& metadata,
+                        double tx_offset)
         : gr::block("source_encoder", no_streams(), no_streams()),
           d_setup(setup),
+          d_tx_offset(in_range("tx_offset", tx_offset, 0, 3600)),
           d_writer(metadata),
-          d_source(code, mtu, setup, [this](codec::bytes wire) {
-              send(key().out, make_pdu(wire));
-          })
+          d_source(code, mtu, setup, [this](codec::bytes wire) { send_frame(wire); })
     {
         d_source.on_warning = [this](const std::string& why) {
             d_warn(warnings::mismatched, why);
@@ -30,7 +30,11 @@ public:
                    "dropped a payload that had waited for longer than max_wait");
             send(key().dropped, make_pdu(late.data));
         };
+        require(tx_offset == 0 || setup.slot_period > 0, "tx_offset needs a slot_period");
         accept_pdus();
+        message_port_register_in(key().clock);
+        set_msg_handler(key().clock,
+                        [this](const pmt::pmt_t& message) { on_clock(message); });
         message_port_register_out(key().out);
         message_port_register_out(key().dropped);
     }
@@ -54,7 +58,7 @@ private:
         try {
             if (is_outrun())
                 ++d_outrun;
-            else if (d_source.offer({ payload, metadata_of(pdu) }, seconds_now()))
+            else if (d_source.offer({ payload, metadata_of(pdu) }, now()))
                 return reschedule();
             d_warn(warnings::overflow,
                    text("dropped a payload: ", d_setup.queue_limit,
@@ -65,6 +69,36 @@ private:
             d_warn(warnings::oversize, text("dropped: ", refusal.what()));
         }
         send(key().dropped, pdu);
+    }
+
+    void send_frame(codec::bytes wire)
+    {
+        if (d_tx_offset == 0)
+            return send(key().out, make_pdu(wire));
+        const double time = d_source.slot_start() + d_tx_offset;
+        send(key().out, make_pdu(wire, { { key().tx_time, pmt::from_double(time) },
+                                         { key().slot, from_count(d_slot++) } }));
+    }
+
+    double now() const { return d_tx_offset > 0 ? d_sample_time : seconds_now(); }
+
+    // The port takes all that a modem sends, and uses only its progress reports.
+    void on_clock(const pmt::pmt_t& message)
+    {
+        std::lock_guard lock(d_mutex);
+        shielded([&] {
+            const auto time = d_tx_offset > 0 && message && pmt::is_pair(message)
+                                  ? time_in(message, key().searched)
+                                  : std::nullopt;
+            if (!time)
+                return;
+            // A radio whose time is set or restarted must not make a flood of slots.
+            const double step = *time - std::exchange(d_sample_time, *time);
+            if (step < 0 || step > 1000 * d_setup.slot_period)
+                d_source.restart_at(*time);
+            tick(*time);
+        });
+        publish();
     }
 
     // With no clock, payloads wait only in GNU Radio's queue, which has no times.
@@ -91,20 +125,26 @@ private:
     bool finish() override
     {
         d_source.finish();
-        d_ending = next_tick() != codec::never;
+        d_ending = d_source.next_tick() != codec::never;
         return !d_ending;
     }
 
-    double next_tick() override { return d_source.next_tick(); }
+    double next_tick() override
+    {
+        return d_tx_offset > 0 ? codec::never : d_source.next_tick();
+    }
 
     void tick(double now) override
     {
         d_source.tick(now);
-        if (d_ending && next_tick() == codec::never)
+        if (d_ending && d_source.next_tick() == codec::never)
             end();
     }
 
     const codec::paced_source::settings d_setup;
+    const double d_tx_offset;
+    double d_sample_time = -codec::never;
+    int64_t d_slot = 0;
     metadata_writer d_writer;
     codec::paced_source d_source;
     int64_t d_outrun = 0;
@@ -123,15 +163,16 @@ source_encoder::sptr source_encoder::make(const plan& code,
                                           int queue_limit,
                                           int slot_bytes,
                                           double max_wait,
-                                          const std::vector<std::string>& metadata)
+                                          const std::vector<std::string>& metadata,
+                                          double tx_offset)
 {
     if (slot_bytes == 0 && !metadata.empty()) // metadata travels only in packed slots
         slot_bytes = mtu;
     return gnuradio::make_block_sptr<blocks::source_encoder_impl>(
         code, mtu,
         codec::paced_source::settings{ slot_period, flush_after, queue_limit, slot_bytes,
-                                       max_wait },
-        metadata);
+                                       max_wait, tx_offset > 0 },
+        metadata, tx_offset);
 }
 
 } // namespace gr::relaystream

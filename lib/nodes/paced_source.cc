@@ -48,7 +48,7 @@ bool paced_source::offer(datagram payload, double now)
         ++d_overflowed;
         return false;
     }
-    if (silent())
+    if (silent() && !d_settings.continuous)
         d_pacer.resume(now);
     if (d_queued == 0)
         d_front = 0;
@@ -59,12 +59,19 @@ bool paced_source::offer(datagram payload, double now)
                        payload.data.data + payload.data.size);
     added.metadata_size = payload.metadata.size;
     added.since = now;
-    if (paced())
+    if (paced() && !d_settings.continuous)
         tick(now);
-    else
+    else if (!paced())
         while (d_queued > 0)
             send_from_queue(now);
     return true;
+}
+
+void paced_source::restart_at(double now)
+{
+    d_pacer.restart_at(now, d_T);
+    for (size_t i = 0; i < d_queued; ++i)
+        d_queue[(d_front + i) % d_queue.size()].since = now;
 }
 
 double paced_source::next_tick() const
@@ -104,7 +111,8 @@ void paced_source::drop_expired(double now)
 
 void paced_source::send_slot(double now)
 {
-    if (d_source.at_rest()) // the receivers' clocks have stopped too
+    if (d_source.at_rest() &&
+        !d_settings.continuous) // the receivers' clocks have stopped too
         d_pacer.resume(now);
     drop_expired(now);
     if (d_pacer.take_slot(now) && d_queued > 0)
@@ -147,6 +155,7 @@ void paced_source::note_wait(double seconds)
 
 void paced_source::finish()
 {
+    d_finished = true;
     if (!paced())
         d_source.flush(d_send);
 }

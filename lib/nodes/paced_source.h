@@ -19,6 +19,9 @@ public:
         int queue_limit = 1024;
         int slot_bytes = 0;  //!< 0: one payload in each slot, with no packing
         double max_wait = 0; //!< seconds that a payload may wait to start; 0: any
+        //! It waits for restart_at(), and then sends in every slot until finish(), so
+        //! that a relay on the same frequency can keep its place.
+        bool continuous = false;
     };
 
     paced_source(const plan& code, int mtu, const settings& setup, frame_sink send);
@@ -26,6 +29,11 @@ public:
     //! False if the queue is full. Throws for a payload that is too large. Metadata
     //! travels only with packing.
     bool offer(datagram payload, double now);
+
+    //! Of a continuous source: the next slot is due now. The first T from there are idle.
+    void restart_at(double now);
+    //! While a frame is being sent: when its slot was due.
+    double slot_start() const { return d_pacer.slot_start(); }
 
     //! Sends all that is due.
     void tick(double now);
@@ -55,7 +63,11 @@ private:
     };
 
     bool paced() const { return d_settings.slot_period > 0; }
-    bool silent() const { return d_queued == 0 && d_source.at_rest(); }
+    bool silent() const
+    {
+        return d_queued == 0 && d_source.at_rest() &&
+               (d_finished || !d_settings.continuous);
+    }
     void pop();
     void drop_expired(double now);
     void send_slot(double now);
@@ -71,6 +83,7 @@ private:
     std::vector<waiting> d_queue; // a ring whose entries keep their memory
     size_t d_front = 0;
     size_t d_queued = 0;
+    bool d_finished = false;
     double d_flush_time = never;
     int64_t d_payloads = 0;
     int64_t d_overflowed = 0;

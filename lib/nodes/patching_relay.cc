@@ -30,7 +30,7 @@ void patching_relay::take_frame(int64_t slot, const frame& parsed)
 {
     d_seen.insert(slot, parsed.head);
     const auto note = gap_note_for(slot);
-    send(note || parsed.head.gap ? with_note(parsed, note) : parsed.wire);
+    send(slot, note || parsed.head.gap ? with_note(parsed, note) : parsed.wire);
     if (!parsed.head.patch)
         d_patcher.store(slot, parsed);
 }
@@ -57,7 +57,7 @@ void patching_relay::close_slot(int64_t slot)
     for (int x = 0; x < d_format.n(); ++x)
         std::memcpy(body() + x * size, d_patcher.sum(x), size);
     ++d_patches;
-    send(d_format.write_header(head, body(), d_format.n() * size, 0));
+    send(slot, d_format.write_header(head, body(), d_format.n() * size, 0));
 }
 
 counter_map patching_relay::counters() const

@@ -15,11 +15,16 @@ public:
     //! Takes any bytes at all. `now` matters only with a clock.
     void push(bytes wire, double now = 0)
     {
-        if (const frame* parsed = d_format.parse(wire))
+        if (const frame* parsed = d_format.parse(wire)) {
+            d_overheard_in_a_row = 0;
             d_slots.push(*parsed, now);
-        else
+        } else if (!overhears(d_format.last_refusal())) {
             refuse(d_format.last_refusal());
+        }
     }
+
+    //! From now on it expects to hear the other hop too, as on one frequency.
+    void share_channel() { d_shares_channel = true; }
 
     //! These are the sequencer's.
     void push_erasure() { d_slots.push_marker(); }
@@ -32,7 +37,9 @@ public:
     virtual counter_map counters() const
     {
         counter_map all = d_slots.counters();
-        all.insert({ { "malformed", d_malformed }, { "mismatched", d_mismatched } });
+        all.insert({ { "malformed", d_malformed },
+                     { "mismatched", d_mismatched },
+                     { "overheard", d_overheard } });
         return all;
     }
 
@@ -62,6 +69,16 @@ protected:
     sequencer d_slots;
 
 private:
+    // A node that hears nothing but the other hop is wrongly set up, and says so.
+    bool overhears(const refusal& why)
+    {
+        constexpr int most_in_a_row = 500;
+        const bool expected = d_shares_channel && why.kind == fault::other_hop &&
+                              ++d_overheard_in_a_row <= most_in_a_row;
+        d_overheard += expected;
+        return expected;
+    }
+
     sequencer::settings
     settings_for(const plan& code, int hop_index, const timing& clock) const
     {
@@ -93,6 +110,9 @@ private:
 
     int64_t d_malformed = 0;
     int64_t d_mismatched = 0;
+    bool d_shares_channel = false;
+    int64_t d_overheard = 0;
+    int64_t d_overheard_in_a_row = 0;
 };
 
 } // namespace gr::relaystream::codec

@@ -86,7 +86,7 @@ void recoding_relay::close_slot(int64_t slot)
         head.repaired = !d_decoder.received(slot - d_shortest_delay);
     else if (!head.datagrams)
         head.lag = 0; // version 1 states none before the first message
-    send(d_encoder.encode(head, d_symbols));
+    send(slot, d_encoder.encode(head, d_symbols));
 }
 
 // The frames of a long gap would hold nothing but filler, so they are not sent.

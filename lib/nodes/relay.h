@@ -16,6 +16,10 @@ public:
         return all;
     }
 
+    //! With a clock, while a frame is being sent: when the source's frame of that slot
+    //! was due.
+    double slot_start() const { return d_slots.due(d_sending); }
+
 protected:
     relay(const plan& code, int mtu, const timing& clock, frame_sink send)
         : receiver(code, 0, mtu, clock),
@@ -24,8 +28,9 @@ protected:
     {
     }
 
-    void send(bytes wire)
+    void send(int64_t slot, bytes wire)
     {
+        d_sending = slot;
         ++d_sent;
         d_send(wire);
     }
@@ -56,6 +61,7 @@ protected:
 private:
     const int d_T;
     frame_sink d_send;
+    int64_t d_sending = 0;
     int64_t d_sent = 0;
 };
 

@@ -30,6 +30,15 @@ public:
         return d_due + (payload_waits ? 0 : source_hold * d_period);
     }
 
+    //! When the slot that was last taken was due.
+    double slot_start() const { return d_due - d_period; }
+
+    void restart_at(double now, int idle_slots)
+    {
+        d_due = now;
+        d_idle_owed = idle_slots;
+    }
+
     //! Moves on by a slot, and returns whether that slot may carry a payload.
     bool take_slot(double now)
     {

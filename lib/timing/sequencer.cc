@@ -149,7 +149,8 @@ void sequencer::take(int64_t slot, const frame& parsed)
         d_last_message = message;
     if (news || d_last_message == no_slot)
         d_datagrams = parsed.head.datagrams;
-    d_clock_limit = d_last_message + d_setup.tail;
+    d_clock_limit =
+        (d_setup.clock.exact ? std::max(slot, newest()) : d_last_message) + d_setup.tail;
 
     // Without a clock the slots before this one close first, so that the same messages
     // are lost whether a gap or a marker reveals an erasure.
@@ -252,7 +253,7 @@ double sequencer::deadline()
     while (!d_log.awaited(missing))
         if (--missing < std::max(d_first, slot - d_memory))
             return soon;
-    const double wait = heard || d_clock.confirmed()
+    const double wait = heard || d_clock.confirmed() || d_setup.clock.exact
                             ? d_long_wait
                             : std::max(d_long_wait, unconfirmed_wait);
     // A relay sends the slots that it missed after a pause together with the first that

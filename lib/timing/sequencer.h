@@ -100,6 +100,8 @@ public:
     int64_t source_slot() const { return std::max(d_log.heard(), d_sent_in); }
     //! The same, or the clock's slot if that is later.
     int64_t present() const;
+    //! With a clock: when the frame of this slot is due, or was.
+    double due(int64_t slot) const { return d_clock.due(slot); }
     //! While the last slots before a long gap close: the slots that will be skipped.
     const std::optional<slot_range>& coming_gap() const { return d_coming_gap; }
 

@@ -31,12 +31,18 @@ struct timing {
     double slot_period = 0;
     double grace = 1; //!< periods by which one hop may make a frame early or late
 
+    //! The source sends in every slot, at its exact time, and arrivals are timed exactly
+    //! too. Then no frame is worth a long wait, and the grace does not count.
+    bool exact = false;
+
     //! How long to wait for a frame that is needed, this many hops from the source. The
     //! clock may have been set by the earliest frame, and this one may be the latest.
     double long_wait(int hops) const
     {
         in_range("grace", grace, 0, 1000);
-        return source_hold + hops * 2 * grace + (hops - 1) * short_wait + drift_margin;
+        return exact ? short_wait
+                     : source_hold + hops * 2 * grace + (hops - 1) * short_wait +
+                           drift_margin;
     }
 };
 

@@ -160,7 +160,7 @@ const frame* frame_format::parse(bytes wire)
                            "; give every node the same parameters and scheme"));
     if (hop_of(wire) != d_hop_index)
         return refuse(
-            fault::mismatched,
+            fault::other_hop,
             d_hop_index == 0
                 ? "frames of hop 2 reach the relay, which takes hop 1 from the source"
                 : "frames of hop 1 reach the destination, which takes hop 2 from the "

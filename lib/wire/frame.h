@@ -80,7 +80,7 @@ struct frame {
     }
 };
 
-enum class fault { malformed, mismatched };
+enum class fault { malformed, mismatched, other_hop };
 
 //! Why a frame was refused.
 struct refusal {

@@ -38,6 +38,8 @@ class source_encoder(_Block):
             0 is no limit.
         metadata: the keys whose numbers, booleans and strings travel with a PDU. This turns
             packing on, with slots of `mtu` bytes unless `slot_bytes` is given.
+        tx_offset: for timed bursts. The source then runs on the sample time at port "clock", sends
+            in every slot, and gives each frame a `tx_time` this many seconds after its slot began.
     """
 
     def __init__(
@@ -50,6 +52,7 @@ class source_encoder(_Block):
         slot_bytes: int = 0,
         max_wait: float = 0.0,
         metadata: Sequence[str] = (),
+        tx_offset: float = 0.0,
     ) -> None: ...
 
 class relay_recoder(_Block):
@@ -66,6 +69,8 @@ class relay_recoder(_Block):
         record: a file that gets hop 1's losses as a trace, or "" for none. An earlier
             recording in it is kept.
         hop: the number of the hop before this node, for port "link" and the trace.
+        tx_offset: for timed bursts behind a timed source. Each frame then has a `tx_time` this many
+            seconds after the source's burst of that slot began.
     """
 
     def __init__(
@@ -76,6 +81,7 @@ class relay_recoder(_Block):
         grace: float = 1.0,
         record: _Path | None = "",
         hop: int = 1,
+        tx_offset: float = 0.0,
     ) -> None: ...
 
 class destination_decoder(_Block):

@@ -27,6 +27,8 @@ public:
      * with 0, a slot carries one payload
      * \param max_wait seconds that a payload may wait before it is dropped; 0 is no limit
      * \param metadata the keys whose values travel with a PDU; this turns packing on
+     * \param tx_offset run on the sample time at port "clock", and give each frame a
+     * tx_time this many seconds after its slot begins
      */
     static sptr make(const plan& code,
                      int mtu = default_mtu,
@@ -35,7 +37,8 @@ public:
                      int queue_limit = 1024,
                      int slot_bytes = 0,
                      double max_wait = 0,
-                     const std::vector<std::string>& metadata = {});
+                     const std::vector<std::string>& metadata = {},
+                     double tx_offset = 0);
 
     virtual counter_map counters() = 0;
 };
@@ -54,13 +57,16 @@ public:
      * \param grace periods by which one hop may make a frame early or late
      * \param record a file for this hop's losses, as a trace; none if empty
      * \param hop the number that the hop before this node has in its reports
+     * \param tx_offset give each frame a tx_time this many seconds after the source's
+     * burst of that slot began
      */
     static sptr make(const plan& code,
                      int mtu = default_mtu,
                      double slot_period = 0,
                      double grace = 1,
                      const std::string& record = "",
-                     int hop = 1);
+                     int hop = 1,
+                     double tx_offset = 0);
 
     virtual counter_map counters() = 0;
 };

@@ -36,18 +36,6 @@ auto bind_block(py::module_& module, const char* name)
              "The block's counters. They can be read while it runs.");
 }
 
-template <typename Block>
-void bind_receiver_block(py::module_& module, const char* name, int usual_hop)
-{
-    const auto make = [](const plan& code, int mtu, double slot_period, double grace,
-                         const path_argument& record, int hop) {
-        return Block::make(code, mtu, slot_period, grace, record.name, hop);
-    };
-    bind_block<Block>(module, name)
-        .def(py::init(make), "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0,
-             "grace"_a = 1.0, "record"_a = "", "hop"_a = usual_hop);
-}
-
 } // namespace
 
 void bind_blocks(py::module_& module)
@@ -55,9 +43,24 @@ void bind_blocks(py::module_& module)
     bind_block<source_encoder>(module, "source_encoder")
         .def(py::init(&source_encoder::make), "plan"_a, "mtu"_a = default_mtu,
              "slot_period"_a = 0.0, "flush_after"_a = 0.1, "queue_limit"_a = 1024,
-             "slot_bytes"_a = 0, "max_wait"_a = 0.0, "metadata"_a = py::tuple());
-    bind_receiver_block<relay_recoder>(module, "relay_recoder", 1);
-    bind_receiver_block<destination_decoder>(module, "destination_decoder", 2);
+             "slot_bytes"_a = 0, "max_wait"_a = 0.0, "metadata"_a = py::tuple(),
+             "tx_offset"_a = 0.0);
+    bind_block<relay_recoder>(module, "relay_recoder")
+        .def(py::init([](const plan& code, int mtu, double slot_period, double grace,
+                         const path_argument& record, int hop, double tx_offset) {
+                 return relay_recoder::make(code, mtu, slot_period, grace, record.name,
+                                            hop, tx_offset);
+             }),
+             "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0, "grace"_a = 1.0,
+             "record"_a = "", "hop"_a = 1, "tx_offset"_a = 0.0);
+    bind_block<destination_decoder>(module, "destination_decoder")
+        .def(py::init([](const plan& code, int mtu, double slot_period, double grace,
+                         const path_argument& record, int hop) {
+                 return destination_decoder::make(code, mtu, slot_period, grace,
+                                                  record.name, hop);
+             }),
+             "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0, "grace"_a = 1.0,
+             "record"_a = "", "hop"_a = 2);
 
     bind_block<erasure_channel>(module, "erasure_channel")
         .def(py::init(&erasure_channel::make), "model"_a, "mark_erasures"_a = true,

@@ -124,7 +124,7 @@ void bind_receiver(py::module_& module, const char* name)
         auto one = std::make_unique<self>(code, mtu, codec::timing{ slot_period, grace });
         one->node.on_refusal = [name,
                                 &last = one->last_refusal](const codec::refusal& why) {
-            if (why.kind == codec::fault::mismatched && last != why.reason)
+            if (why.kind != codec::fault::malformed && last != why.reason)
                 warn(name, why.reason);
             last = why.reason;
         };
