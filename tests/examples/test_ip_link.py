@@ -44,15 +44,16 @@ def test_ping_loses_nothing_and_tcp_completes(case, names, scripts, tmp_path):
     pattern, options = case(tmp_path)
     trace = tmp_path / "trace.txt"
     trace.write_text("".join(f"{erased}\n" for erased in pattern))
-    with ip_link(names, scripts, trace=trace, **options) as nodes:
+    # With no limit on waiting, a loaded machine makes packets late and drops none.
+    with ip_link(names, scripts, end_options={"max_wait": 0}, trace=trace, **options) as nodes:
         with inside(names["a"]):
             # With a deadline, ping waits for its replies however slow the machine is.
             replies = run(*f"ping -n -c {PINGS} -i 0.01 -s 1372 -w 60 {TUNNEL['b']}".split())
+        assert all(f"icmp_seq={number} ttl" in replies for number in range(1, PINGS + 1)), replies
+        assert "DUP" not in replies and "wrong data" not in replies
         totals = iperf3(names, "--bytes", "500K", "--window", "32K", "--length", "8K")
         counters = {role: node.stop() for role, node in nodes.items()}
 
-    assert all(f"icmp_seq={number} ttl" in replies for number in range(1, PINGS + 1)), replies
-    assert "DUP" not in replies and "wrong data" not in replies
     # iperf3 stops counting while a window of data is still on its way.
     assert totals["sum_received"]["bytes"] > 400_000
     for end in "ab":

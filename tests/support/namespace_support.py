@@ -65,6 +65,9 @@ def network():
         except OSError as error:
             raise Unavailable(f"cannot make namespaces and their devices: {error}") from error
         for end, (own, relays) in WIRES.items():
+            # IPv6, if the kernel has it, would send greetings before the other end is up.
+            with contextlib.suppress(OSError):
+                run("ip", "-n", names[end], "link", "set", "rs0", "addrgenmode", "none")
             devices = [
                 (end, "rs0", TUNNEL[end]),
                 (end, "wire", own),
@@ -77,13 +80,14 @@ def network():
 
 
 @contextlib.contextmanager
-def ip_link(names, scripts, relay_options=(), **options):
+def ip_link(names, scripts, relay_options=(), end_options=(), **options):
     """Yield the three running nodes by role. All take `options`."""
     roles = {"relay": {"seed": 3}}
     for number, (end, (own, relays)) in enumerate(WIRES.items()):
         roles["relay"] |= {f"{end}_listen_host": relays, f"{end}_host": own}
         roles[end] = {"listen_host": own, "listen_port": 7200 + number, "seed": 1 + number}
         roles[end] |= {"send_host": relays, "send_port": 7210 + number}
+        roles[end].update(end_options)
     roles["relay"].update(relay_options)
     with contextlib.ExitStack() as stack:
         nodes = {}
