@@ -38,7 +38,7 @@ from gnuradio.relaystream import flowgraphs, resources
 
 NODES = ("source", "relay", "destination")
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
-from example_support import free_ports  # noqa: E402
+from example_support import bound_socket, free_ports  # noqa: E402
 
 LOOPBACK = "127.0.0.1"
 PAYLOAD_SIZE = 200
@@ -55,12 +55,6 @@ class Times:
     framed: list[float] = field(default_factory=list)
     received: dict[int, float] = field(default_factory=dict)
     frames_dropped: list[int] = field(default_factory=lambda: [0, 0])
-
-
-def bound_socket() -> socket.socket:
-    result = socket.socket(type=socket.SOCK_DGRAM)
-    result.bind((LOOPBACK, 0))
-    return result
 
 
 @contextlib.contextmanager

@@ -26,7 +26,22 @@ parameters:
     label: Queue Limit
     dtype: int
     default: 1024
-    hide: ${ 'part' if slot_period else 'all' }
+    hide: ${ 'part' if slot_period or max_wait else 'all' }
+-   id: slot_bytes
+    label: Slot Bytes
+    dtype: int
+    default: 0
+    hide: ${ 'none' if slot_bytes else 'part' }
+-   id: max_wait
+    label: Max Wait (s)
+    dtype: real
+    default: 0
+    hide: ${ 'none' if max_wait else 'part' }
+-   id: metadata
+    label: Metadata Keys
+    dtype: raw
+    default: '[]'
+    hide: ${ 'none' if metadata else 'part' }
 
 inputs:
 -   domain: message
@@ -46,6 +61,9 @@ asserts:
 - ${ slot_period == 0 or 1e-5 <= slot_period <= 86400 }
 - ${ flush_after >= 0 }
 - ${ queue_limit >= 1 }
+- ${ slot_bytes == 0 or 16 <= slot_bytes <= mtu }
+- ${ max_wait >= 0 }
+- ${ 'Metadata Keys is a list of strings' and isinstance(metadata, (list, tuple)) and all(isinstance(key, str) for key in metadata) }
 
 templates:
     imports: |-
@@ -60,8 +78,11 @@ templates:
             mtu=${mtu},
             slot_period=${slot_period},
             flush_after=${flush_after},
-            queue_limit=${queue_limit})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, flush_after=flush_after, queue_limit=queue_limit)})
+            queue_limit=${queue_limit},
+            slot_bytes=${slot_bytes},
+            max_wait=${max_wait},
+            metadata=${metadata})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, flush_after=flush_after, queue_limit=queue_limit, slot_bytes=slot_bytes, max_wait=max_wait, metadata=metadata)})
 
 documentation: |-
     Turns each payload into one frame for hop 1: the payload's symbols, and parities of earlier payloads. After the last payload it sends T + b1 + b2 idle frames, and then falls silent.
@@ -71,11 +92,14 @@ documentation: |-
     Slot Period: seconds between frames. With 0, each payload goes out at once.
     Flush After: without a slot period, seconds of silence before the idle frames are sent. With 0 they are sent only when the input ends.
     Queue Limit: with a slot period, how many payloads may wait for a slot.
+    Slot Bytes: packs datagrams of up to 65,000 bytes into slots of this size, from 16 to the MTU: several in a slot, or one over several. Packing takes 7 bytes a slot and 4 a datagram. With 0, a slot carries one payload. Only the source needs this setting.
+    Max Wait: a payload that has waited this long for its first slot is dropped. 0 is no limit.
+    Metadata Keys: a list such as ["snr", "name"]. These keys' numbers, booleans and strings travel with each PDU. It turns packing on, with slots of the MTU if Slot Bytes is 0.
 
-    in: PDUs of bytes. Their metadata does not travel.
+    in: PDUs of bytes. Only the metadata in Metadata Keys travels.
     out: frames.
-    dropped: PDUs that exceed the MTU or find the queue full.
+    dropped: PDUs that are too large, find the queue full or wait too long.
 
-    counters(): messages, idle, frames, queued, dropped, oversize, malformed.
+    counters(): payloads, messages, idle, frames, queued, dropped (which includes expired), expired, wait and worst_wait (in slots), oversize, metadata_dropped, malformed.
 
 file_format: 1

@@ -26,7 +26,7 @@ def platform():
 
 def edit_plan(platform, **values):
     graph = platform.make_flow_graph(str(EXAMPLES / "loopback.grc"))
-    block = graph.get_block("plan")
+    block = graph.get_block("code")
     for name, value in values.items():
         block.params[name].set_value(str(value))
     graph.rewrite()
@@ -60,8 +60,8 @@ def test_the_plan_block_takes_a_plan_file(platform, tmp_path):
     plan.save(tmp_path / "my plan.json")
     graph, block = edit_plan(platform, origin="file", path=tmp_path / "my plan.json")
     assert graph.is_valid()
-    assert graph.evaluate("plan") == plan
-    code = block.get_var_make().partition("self.plan = plan = ")[2]
+    assert graph.evaluate("code") == plan
+    code = block.get_var_make().partition("self.code = code = ")[2]
     assert eval(code, {"relaystream": rs}) == plan
 
 
@@ -99,6 +99,6 @@ def test_starting_a_flowgraph_imports_nothing_heavy():
 def test_the_plan_block_designs_end_to_end_plans(platform, values, plan):
     graph, block = edit_plan(platform, **values)
     assert graph.is_valid()
-    assert graph.evaluate("plan") == plan
-    code = block.get_var_make().partition("self.plan = plan = ")[2]
-    assert eval(code, {"relaystream": rs, "deadline": 8, "plan_file": ""}) == plan
+    assert graph.evaluate("code") == plan
+    code = block.get_var_make().partition("self.code = code = ")[2]
+    assert eval(code, {"relaystream": rs, "deadline": 8, "plan": ""}) == plan

@@ -131,7 +131,7 @@ def test_one_message_crosses_both_modems_with_nothing_behind_it(slot_period):
 def test_an_end_to_end_plan_file_runs_through_the_modem(scripts, tmp_path):
     data, path = np.random.default_rng(3).bytes(100 * 100), tmp_path / "plan.json"
     rs.design_end_to_end(1, 4, 8).save(path)
-    options = {"plan_file": path, "payload_size": 100}
+    options = {"plan": path, "payload_size": 100}
     received, counters = send(scripts["radio_loopback"], data, tmp_path, **options)
     assert received == data
     assert counters["relay"]["patches"] > 0 and counters["destination"]["recovered"] > 0

@@ -10,7 +10,15 @@ import threading
 import numpy as np
 import pmt
 import pytest
-from example_support import GRACE, PATIENCE, Node, automatic_ports, free_ports, grcc
+from example_support import (
+    GRACE,
+    PATIENCE,
+    Node,
+    automatic_ports,
+    bound_socket,
+    free_ports,
+    grcc,
+)
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.resources import EXAMPLES
 from modem_support import pdu
@@ -31,18 +39,17 @@ class Network(contextlib.ExitStack):
     def __init__(self, scripts):
         super().__init__()
         self.scripts, self.nodes = scripts, {}
-        self.socket = self.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-        self.socket.bind(("127.0.0.1", 0))
-        self.socket.settimeout(PATIENCE)
+        self.socket = self.enter_context(bound_socket())
         self.ports = [*free_ports(3), self.socket.getsockname()[1]]
 
-    def start(self, *names, loss):
+    def start(self, *names, loss, packing=None, **shared):
         for name in names:
             index = NODES.index(name)
             options = {"listen_port": self.ports[index], "send_port": self.ports[index + 1]}
             options |= {"grace": GRACE} if name != "source" else {}
             options |= {"loss": loss} if name != "destination" else {}
-            node = Node(self.scripts[f"udp_{name}"], slot_period=SLOT_PERIOD, **options)
+            options |= packing if packing and name == "source" else {}
+            node = Node(self.scripts[f"udp_{name}"], slot_period=SLOT_PERIOD, **options, **shared)
             self.nodes[name] = self.enter_context(node)
         for name in names:
             self.nodes[name].wait_for("is up")
@@ -83,6 +90,28 @@ def test_datagrams_of_every_size_cross_two_lossy_hops(network):
     assert counters["source"]["oversize"] == 1
     assert counters["relay"]["recovered"] > 0 and counters["destination"]["recovered"] > 0
     assert counters["destination"]["delivered"] == 96
+
+
+def test_a_plan_file_and_packing_carry_a_key_frame(network, tmp_path):
+    rs.design_sliding("2/3", 10).save(tmp_path / "plan.json")
+    packing = {"slot_bytes": 3000, "max_wait": 100}
+    network.start(*NODES, loss=0, packing=packing, plan=tmp_path / "plan.json", mtu=3000)
+    datagrams = [bytes([number]) * 1316 for number in range(150)]
+    for datagram in datagrams:
+        network.send(datagram)
+    assert [network.receive() for _ in datagrams] == datagrams
+    assert network.nodes["source"].stop()["source"]["messages"] < 100
+    assert "patches" in network.nodes["relay"].stop()["relay"]
+
+
+@pytest.mark.parametrize("name", NODES)
+def test_a_port_in_use_is_named_in_one_line(scripts, name):
+    with bound_socket() as holder:
+        port = holder.getsockname()[1]
+        with Node(scripts[f"udp_{name}"], listen_port=port) as node:
+            node.finish(status=1)
+    (line,) = node.output.splitlines()
+    assert f"port {port}" in line
 
 
 def test_the_sink_keeps_to_its_host_and_outlives_bad_input():

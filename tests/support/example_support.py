@@ -12,6 +12,12 @@ from pathlib import Path
 
 import yaml
 
+NODE = [
+    sys.executable,
+    "-c",
+    "from gnuradio.relaystream.cli import main; raise SystemExit(main())",
+    "node",
+]
 PATIENCE = 120
 GRACE = 100  # Slots: so many that a loaded machine makes no frame late.
 
@@ -67,13 +73,17 @@ def free_ports(count, kind=socket.SOCK_DGRAM):
 
 
 class Node:
-    """A running flowgraph. Options become its command line: slot_period=1 is --slot-period=1."""
+    """A running flowgraph. Options become its command line: slot_period=1 is --slot-period=1.
+
+    `script` is a path, or the words after `relaystream node`.
+    """
 
     def __init__(self, script, **options):
         arguments = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+        compiled = isinstance(script, Path)
         self.process = subprocess.Popen(
-            [sys.executable, script, *arguments],
-            cwd=script.parent,
+            [*([sys.executable, script] if compiled else [*NODE, *script.split()]), *arguments],
+            cwd=script.parent if compiled else None,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -122,3 +132,25 @@ class Node:
         self.process.kill()
         self.process.wait()
         self._reader.join()
+
+
+def bound_socket(host="127.0.0.1"):
+    """A UDP socket on a port of the kernel's choice, with room for bursts."""
+    result = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
+    result.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+    result.bind((host, 0))
+    result.settimeout(PATIENCE)
+    return result
+
+
+@contextlib.contextmanager
+def running_nodes(scripts, listen_ports, send_ports, **options):
+    """Start a Node for each script, and give them once all are up."""
+    with contextlib.ExitStack() as stack:
+        nodes = [
+            stack.enter_context(Node(script, listen_port=listen, send_port=send, **options))
+            for script, listen, send in zip(scripts, listen_ports, send_ports, strict=True)
+        ]
+        for node in nodes:
+            node.wait_for("is up")
+        yield nodes

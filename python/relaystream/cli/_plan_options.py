@@ -21,6 +21,8 @@ class _Scheme(NamedTuple):
     options: tuple[str, ...]
 
 
+DEFAULT_CODE: dict[str, Any] = {"a1": 1, "b1": 2, "a2": 1, "b2": 3, "T": 8}
+
 _HELP = {
     "a1": "hop 1 erases up to this many frames anywhere in a window",
     "b1": "or a burst of up to this many",
@@ -95,11 +97,22 @@ def chosen_plan(args: argparse.Namespace, defaults: Mapping[str, Any] | None = N
         if name not in scheme.numbers + scheme.options:
             owners = " or ".join(s for s, x in schemes.items() if name in x.numbers + x.options)
             raise ValueError(f"{_flag(name)} is for --scheme {owners}, not {label}")
-    # Commas and brackets are let through, so that "(1, 2, 1, 3, 8)" can be pasted from the paper.
-    words = re.findall(r"[^\s,()]+", " ".join(getattr(args, "plan", [])))
+    words = _words(args)
     if defaults and not words:
         named = {name: defaults[name] for name in scheme.numbers if name in defaults} | named
     return scheme.make(**named, **_unnamed(scheme, named, words))
+
+
+def gives_deadline(args: argparse.Namespace) -> bool:
+    """Whether the arguments fix T: by name, as the last of the numbers, or in a plan file."""
+    named = _named(args)
+    unnamed = set(_schemes()[args.scheme or "layered"].numbers) - set(named)
+    return bool(plan_file(args)) or "T" in named or len(_words(args)) >= len(unnamed)
+
+
+def _words(args: argparse.Namespace) -> list[str]:
+    # Commas and brackets are let through, so that "(1, 2, 1, 3, 8)" can be pasted from the paper.
+    return re.findall(r"[^\s,()]+", " ".join(getattr(args, "plan", [])))
 
 
 def _named(args: argparse.Namespace) -> dict[str, Any]:

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from .loopback import Outcome
 
 TIMELINE_SLOTS = 64
-DEFAULT_CODE: dict[str, Any] = {"a1": 1, "b1": 2, "a2": 1, "b2": 3, "T": 8}
 DRAWN_SLOTS = 10_000
 SECOND_CODE: dict[str, Any] = {"a1": 2, "b1": 5, "a2": 3, "b2": 4, "deadline": 20}
 SECOND_MESSAGES, SECOND_PAYLOAD_SIZE = 200, 1200
@@ -142,7 +141,7 @@ def _check_second_code(seed: int) -> bool:
 def run(args: argparse.Namespace) -> int:
     from .loopback import send_file
 
-    plan = _plan_options.chosen_plan(args, DEFAULT_CODE)
+    plan = _plan_options.chosen_plan(args, _plan_options.DEFAULT_CODE)
     # Two DCSW channels would each use up the one limit that an end-to-end plan's hops share.
     drawn = (
         admissible_patterns(plan, DRAWN_SLOTS, args.seed)

@@ -127,8 +127,8 @@ def send_file(
         with path.open("rb") as original, sent.open("wb") as copy:
             shutil.copyfileobj(original, copy)
         if plan is not None:
-            parameters["plan_file"] = str(Path(folder, "plan.json"))
-            plan.save(parameters["plan_file"])
+            parameters["plan"] = str(Path(folder, "plan.json"))
+            plan.save(parameters["plan"])
         top = _flowgraph()(in_file=str(sent), out_file=str(received), **parameters)
         for hop, trace in enumerate(traces, 1):
             if trace is not None:
@@ -150,9 +150,9 @@ def send_file(
         reported = {slot: delay for slot, delay, _ in messages.rows}
         with sent.open("rb") as original:
             payloads = iter(functools.partial(original.read, top.payload_size), b"")
-            measured = measure_delays(top.plan, payloads, first, second, top.payload_size)
+            measured = measure_delays(top.code, payloads, first, second, top.payload_size)
         return Outcome(
-            plan=top.plan,
+            plan=top.code,
             size=sent.stat().st_size,
             messages=count,
             erased=(first, second),

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One node between two UDP ports, as in examples/udp/."""
+
+import argparse
+import itertools
+
+from gnuradio import gr
+
+from ..._engine import native
+from ...channels import dcsw_channel, dcsw_limits
+from .sizing import Slots
+
+_GRACE_SECONDS = 0.04  # A busy or virtual host can wake a timer 20 ms late.
+
+
+def _coder(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.block:
+    if args.role == "source":
+        return native.source_encoder(
+            slots.plan,
+            mtu,
+            slots.period,
+            queue_limit=args.queue_limit,
+            slot_bytes=slots.size,
+            max_wait=args.max_wait,
+        )
+    grace = args.grace
+    if grace is None:
+        grace = max(2.0, min(_GRACE_SECONDS / slots.period, 1000.0)) if slots.period else 2.0
+    make = native.relay_recoder if args.role == "relay" else native.destination_decoder
+    return make(slots.plan, mtu, slots.period, grace, args.record, args.hop)
+
+
+def simulates_loss(args: argparse.Namespace) -> bool:
+    """Whether the node is to drop some of its own frames."""
+    return args.role != "destination" and bool(args.loss or args.worst_case)
+
+
+def build(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.top_block:
+    """The flowgraph. Its blocks are its attributes, under the names that the examples use."""
+    blocks = {
+        "udp_in": native.udp_pdu_source(args.listen_host, args.listen_port),
+        args.role: _coder(args, slots, mtu),
+    }
+    if simulates_loss(args):
+        blocks["simulated_loss"] = dcsw_channel(
+            *dcsw_limits(slots.plan, 1 if args.role == "source" else 2),
+            probability=args.loss,
+            seed=args.seed,
+            mark_erasures=False,
+            worst_case=bool(args.worst_case),
+        )
+    blocks["udp_out"] = native.udp_pdu_sink(args.send_host, args.send_port)
+    top = gr.top_block(args.role, catch_exceptions=True)
+    vars(top).update(blocks)
+    for sender, receiver in itertools.pairwise(blocks.values()):
+        top.msg_connect(sender, "out", receiver, "in")
+    return top
