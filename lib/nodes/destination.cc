@@ -76,7 +76,8 @@ void destination::decode_ready()
     // No later slot need come to tell how many datagrams the last ones held.
     const int64_t last = d_slots.last_message();
     if (d_slots.datagrams() && last != no_slot && d_ledger.next() > last)
-        d_unpacker.settle(*d_slots.datagrams());
+        d_unpacker.settle(*d_slots.datagrams(),
+                          d_slots_missed * (d_mtu / record_header_size + 1));
 }
 
 inline void destination::decode(int64_t slot)
@@ -98,6 +99,7 @@ inline void destination::decode(int64_t slot)
             return deliver(
                 { d_slots.stream(), slot, d_reader.payload(), delay, recovered, 1 });
         d_slot = { d_slots.stream(), slot, std::nullopt, delay, recovered, 1 };
+        d_slots_missed = 0;
         if (!d_unpacker.take(d_reader.payload()))
             refuse({ fault::malformed, "a packed slot is malformed" });
         d_part_recovered = d_unpacker.in_datagram() && (d_part_recovered || recovered);
@@ -108,7 +110,9 @@ inline void destination::report_losses(int64_t end)
 {
     d_ledger.pass_undecoded(end, [this](slot_range run) {
         d_lost_slot = run.end - 1;
-        if (!d_slots.datagrams())
+        if (d_slots.datagrams())
+            d_slots_missed += run.size();
+        else
             lose({ d_slots.stream(), run.begin, std::nullopt, 0, false, 1 }, run.size());
     });
 }

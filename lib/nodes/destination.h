@@ -76,6 +76,7 @@ private:
     delivery d_slot{};             // the slot that is being unpacked
     bool d_part_recovered = false; // an earlier part of the datagram under way was
     int64_t d_lost_slot = 0;       // the latest
+    int64_t d_slots_missed = 0;    // since the last one was unpacked
     //! For streams that have ended, the next datagram, in case they come back.
     std::array<std::pair<uint32_t, std::optional<int64_t>>, 8> d_bookmarks{};
 

@@ -102,9 +102,10 @@ void unpacker::skip_to(uint32_t number)
         d_out.lose_datagrams(first, missed);
 }
 
-void unpacker::settle(uint32_t finished)
+void unpacker::settle(uint32_t finished, int64_t most)
 {
-    if (d_next && int32_t(finished - uint32_t(*d_next)) > 0)
+    const int32_t missed = d_next ? finished - uint32_t(*d_next) : 0;
+    if (missed > 0 && missed <= most)
         skip_to(finished);
 }
 

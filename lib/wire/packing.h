@@ -81,7 +81,8 @@ public:
 
     //! The datagrams before this number have had all their slots. The rest of them are
     //! lost.
-    void settle(uint32_t finished);
+    //! The number comes from a header, and is not believed if that would be over `most`.
+    void settle(uint32_t finished, int64_t most);
     //! Gives up a datagram of which only a part has come.
     void abandon();
 

@@ -148,6 +148,8 @@ private:
     void delivered(const codec::delivery& one)
     {
         CHECK(one.delay >= 0 && one.count > 0);
+        if (one.number) // a forged header has called the stream packed
+            return CHECK(!one.payload);
         if (one.stream == d_last_stream && one.slot < d_next_slot) {
             // Only a node that has started on the stream again may go back.
             const int64_t streams = d_destination.counters()["streams"];

@@ -43,7 +43,7 @@ void unpack_noise(FuzzedDataProvider& script)
             script.ConsumeBytes<uint8_t>(script.ConsumeIntegralInRange(0, 80));
         unpacker.take({ slot.data(), slot.size() });
         if (slot.size() == 1)
-            unpacker.settle(script.ConsumeIntegral<uint32_t>());
+            unpacker.settle(script.ConsumeIntegral<uint32_t>(), 1000);
         if (slot.size() == 2)
             unpacker.abandon();
     }
@@ -93,7 +93,7 @@ void pack_and_lose(FuzzedDataProvider& script)
         }
         CHECK(lost || unpacker.take(packer.slot()));
     }
-    unpacker.settle(packer.finished());
+    unpacker.settle(packer.finished(), count);
     CHECK(out.accounted == count);
 }
 
