@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The simulated transmitter."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pmt
+
+from .air import Air, Burst, Samples, Signal
+from .hardware import Hardware
+from .radio import PATIENCE, Radio
+
+QUIET = 1e-4  # In a stream with no length tags, a burst ends at GAP samples below this.
+GAP = 16
+
+_ASYNC = pmt.intern("async_msgs")
+
+
+class radio_sink(Radio):
+    """Puts samples on the air as a radio would, a buffer at a time.
+
+    A timed radio starts a tagged burst at its `tx_time`, and drops it if that has passed. Port
+    "async_msgs" reports `time_error` and `underflow` in the form that a USRP sink uses. The
+    counters are `bursts`, `late`, `underflows`, and `bad_tags` for samples dropped for their tags.
+
+    Args:
+        frequency: the centre frequency in Hz.
+        samp_rate: samples a second.
+        length_tag: the key of the tag that gives each burst's length, or "" for an endless stream.
+        hardware: the radio's oscillator, buffers and flaws, or None for the defaults.
+        air: the air that it sends on, or None for a common one in real time.
+        name: its name in warnings and in the air's log.
+        spacing: the least seconds between the starts of tagged bursts that have no `tx_time`.
+            The host's clock outruns virtual time, so give the slot period of a source on it.
+    """
+
+    def __init__(
+        self,
+        frequency: float,
+        samp_rate: float,
+        length_tag: str = "",
+        hardware: Hardware | None = None,
+        air: Air | None = None,
+        name: str = "radio_sink",
+        spacing: float = 0.0,
+    ) -> None:
+        if not 0 <= spacing < math.inf:
+            raise ValueError(f"spacing must be 0 or more seconds, not {spacing}")
+        counters = ("bursts", "late", "underflows", "bad_tags")
+        super().__init__(name, ([np.complex64], []), counters, frequency, samp_rate, hardware, air)
+        self.spacing = spacing
+        self._sender, self._frequency, self._length_tag = name, frequency, length_tag
+        self._held: Samples = np.empty(0, np.complex64)  # What does not yet fill a buffer.
+        self._left = 0  # The samples of the tagged burst that are still to come.
+        self._dropping = False
+        self._sending = False  # Whether the next buffer must follow the last without a gap.
+        self._free_at = 0.0  # When the last buffer will have left the antenna.
+        self._began = -math.inf
+        self._burst: Burst | None = None
+        self.message_port_register_out(_ASYNC)
+
+    def advance(self) -> None:
+        if self._has_room():
+            super().advance()
+
+    def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
+        (samples,) = input_items
+        with self._moved:
+            if len(samples) and self._moved.wait_for(self._has_room, PATIENCE):
+                self.consume_each(self._take(samples))
+        return 0
+
+    def _has_room(self) -> bool:
+        depth = self.hardware.buffers * self.hardware.buffer_size / self._rate
+        return self._free_at - self.air.now - self.hardware.latency < depth
+
+    def _take(self, samples: Samples) -> int:
+        if self._length_tag:
+            if not self._left and (stray := self._open_burst(len(samples))):
+                self.count_and_warn("bad_tags", f"dropped samples with no {self._length_tag} tag")
+                return stray
+            samples = samples[: self._left]
+            self._left -= len(samples)
+            if self._dropping:
+                return len(samples)
+        self._held = np.concatenate((self._held, samples))
+        ended = bool(self._length_tag) and not self._left
+        spare = 0 if ended and self.hardware.flush else len(self._held) % self.hardware.buffer_size
+        if ready := len(self._held) - spare:
+            self._send(self._held[:ready])
+            self._held = self._held[ready:]
+        if ended:
+            self._sending, self._burst = False, None
+        return len(samples)
+
+    def _open_burst(self, available: int) -> int:
+        """Read the tags of a burst's first sample, and return how many samples precede it."""
+        tags = self.get_tags_in_window(0, 0, available, pmt.intern(self._length_tag))
+        lengths = {
+            tag.offset - self.nitems_read(0): pmt.to_long(tag.value)
+            for tag in tags
+            if pmt.is_integer(tag.value) and pmt.to_long(tag.value) > 0
+        }
+        if 0 not in lengths:
+            return int(min(lengths, default=available))
+        self._left, self._dropping = lengths[0], False
+        start = max(self._free_at, self.air.now + self.hardware.latency)
+        stamps = self.get_tags_in_window(0, 0, 1, pmt.intern("tx_time"))
+        if not (stamps and self.hardware.timed):
+            self._free_at = self._began = max(start, self._began + self.spacing)
+        elif (seconds := _seconds(stamps[0].value)) is None:
+            self._dropping = True
+            self.count_and_warn("bad_tags", "dropped a burst: tx_time is no (uint64, double) tuple")
+        elif (due := (seconds - self.hardware.epoch) / self.hardware.speed) < start - 1e-9:
+            self._dropping = True
+            self._report("late", "time_error", "dropped a burst whose tx_time had passed")
+        else:
+            self._free_at = due
+        return 0
+
+    def _send(self, samples: Samples) -> None:
+        start = max(self._free_at, self.air.now + self.hardware.latency)
+        if self._sending and start > self._free_at:
+            self._report("underflows", "underflow", "underflow: the samples came too slowly")
+        self._sending, self._free_at = True, start + len(samples) / self._rate
+        for first, last in [(0, len(samples))] if self._length_tag else _loud_runs(samples):
+            signal = Signal(
+                samples[first:last], start + first / self._rate, self._rate, self._carrier
+            )
+            if gain := self._logged(signal).gain:
+                self.air.signals.append(signal._replace(samples=signal.samples * np.float32(gain)))
+
+    def _logged(self, signal: Signal) -> Burst:
+        """The burst that a signal begins or continues."""
+        burst = self._burst
+        if not burst or (not self._length_tag and (signal.start - burst.end) * self._rate > GAP):
+            number = self.counts["bursts"]
+            burst = Burst(self._sender, number, self._frequency, signal.start, signal.end)
+            self.counts["bursts"] += 1
+            try:
+                burst.gain = float(self.air.fade(burst)) if self.air.fade else 1.0
+            except Exception as error:  # It would end this block's thread, and hang the flowgraph.
+                self._log.error(f"the air's fade function failed: {error!r}")
+            self.air.bursts.append(burst)
+        burst.end, self._burst = signal.end, burst
+        return burst
+
+    def _report(self, counter: str, event: str, warning: str) -> None:
+        self.count_and_warn(counter, warning)
+        codes = pmt.list1(pmt.intern(event))
+        report = pmt.dict_add(pmt.make_dict(), pmt.intern("event_code"), codes)
+        report = pmt.dict_add(report, pmt.intern("channel"), pmt.from_uint64(0))
+        self.message_port_pub(_ASYNC, pmt.cons(pmt.intern("uhd_async_msg"), report))
+
+
+def _seconds(stamp: Any) -> float | None:
+    if not (pmt.is_tuple(stamp) and pmt.length(stamp) == 2):
+        return None
+    whole, part = pmt.tuple_ref(stamp, 0), pmt.tuple_ref(stamp, 1)
+    if not (pmt.is_uint64(whole) and pmt.is_real(part)):
+        return None
+    return float(pmt.to_uint64(whole) + pmt.to_double(part))
+
+
+def _loud_runs(samples: Samples) -> list[tuple[int, int]]:
+    loud = np.flatnonzero(np.abs(samples) > QUIET)
+    runs = np.split(loud, np.flatnonzero(np.diff(loud) > GAP) + 1)
+    return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run)]

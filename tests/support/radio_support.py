@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs radio flowgraphs together in this process, with only their radio blocks exchanged.
+
+    classes = compile_simulated(paths, directory)      # once, in a fixture: {flowgraph id: class}
+    with Bench(classes, fade=erasing({"usrp_source": {20, 21}})) as bench:
+        end = bench.add("usrp_destination", Hardware(ppm=10, epoch=7), out_file=str(path))
+        bench.add("usrp_source", spacing=0.02, in_file=str(sent))
+        bench.start()
+        bench.wait_until(lambda: end.file_out.counters()["messages"] == 100)
+    assert not bench.air.collisions()                  # bench.air.bursts is the log
+
+A simulated block keeps the name of the one that it replaces, so `end.usrp_rx.stall(1.0)` and
+`top.usrp_tx.counters()["late"]` work. In the log a sender is "flowgraph_id.block_name".
+Snippets do not run. Gains and antennas are ignored.
+
+Time is virtual: the air moves only when every thread of the process sleeps, so a host answers in no
+time, and `Hardware(latency=...)` stands for its delay. A source on the host's clock then runs
+ahead of the air: give its slot period as `spacing`, and its bursts wait their turn.
+"""
+
+import time
+
+from example_support import PATIENCE, grcc, read_grc, write_grc
+from gnuradio.relaystream import flowgraphs
+from gnuradio.relaystream.radio.simulated import Air, Hardware
+
+# The radio blocks, and the parameter that names each sink's length tag.
+RADIOS = {
+    "uhd_usrp_source": None,
+    "uhd_usrp_sink": "len_tag_name",
+    "soapy_custom_source": None,
+    "soapy_custom_sink": "length_tag_name",
+}
+
+
+def _block(name, kind, **parameters):
+    states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
+    return {"name": name, "id": kind, "parameters": parameters, "states": states}
+
+
+def with_simulated_radios(path):
+    """A flowgraph whose radios are simulated, with the further parameters `air` and `hardware`."""
+    flowgraph = read_grc(path)
+    for block in flowgraph["blocks"]:
+        if block["id"] not in RADIOS:
+            continue
+        old, tag = block["parameters"], RADIOS[block["id"]]
+        # uhd.tune_request(frequency, lo_offset) leaves the samples centred on the frequency.
+        frequency = str(old["center_freq0"]).replace("uhd.tune_request", "(lambda f, *_, **__: f)")
+        block["id"] = "relaystream_simulated_sink" if tag else "relaystream_simulated_source"
+        block["parameters"] = {
+            "frequency": frequency,
+            "samp_rate": old["samp_rate"],
+            "air": "air",
+            "hardware": "hardware",
+            **({"length_tag": old.get(tag, '""')} if tag else {}),
+        }
+    flowgraph["blocks"] += [_block(name, "parameter", value="None") for name in ("air", "hardware")]
+    return flowgraph
+
+
+def compile_simulated(paths, directory):
+    """The top blocks' classes by flowgraph id."""
+    scripts = grcc([write_grc(with_simulated_radios(path), directory) for path in paths], directory)
+    for script in scripts.values():
+        for maker in ("uhd.usrp_s", "soapy.source(", "soapy.sink("):
+            assert maker not in script.read_text(), f"{script} still has a real radio"
+    return {name: flowgraphs.load(script) for name, script in scripts.items()}
+
+
+def erasing(numbers):
+    """A fade that takes whole bursts: {start of a sender's name: the numbers of its bursts}."""
+    return lambda burst: (
+        not any(burst.sender.startswith(k) and burst.number in v for k, v in numbers.items())
+    )
+
+
+class Bench:
+    """Flowgraphs on one air. Further arguments go to the Air."""
+
+    def __init__(self, classes, **air):
+        self.classes, self.air, self.tops = classes, Air(**air), []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for top in self.tops:
+            top.stop()
+        for top in self.tops:
+            top.wait()
+
+    def add(self, name, hardware=None, spacing=0.0, **parameters):
+        """Build a flowgraph, whose radios share `hardware`, and return its top block."""
+        known = len(self.air.stations)
+        top = self.classes[name](air=self.air, hardware=hardware or Hardware(), **parameters)
+        for radio in self.air.stations[known:]:
+            if hasattr(radio, "spacing"):
+                radio.spacing = spacing
+        self.tops.append(top)
+        return top
+
+    def start(self):
+        for top in self.tops:
+            top.start()
+
+    def wait_until(self, condition, limit=60.0):
+        """Fail if the air's time passes `limit` seconds first, or stands still."""
+        seen, moved = None, None
+        while not condition():
+            if self.air.now != seen:
+                seen, moved = self.air.now, time.monotonic()
+            assert seen < limit, f"not within {limit} s of the air's time"
+            assert time.monotonic() - moved < PATIENCE, f"the air stands still at {seen} s"
+            time.sleep(0.02)
