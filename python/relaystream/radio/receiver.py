@@ -2,148 +2,177 @@
 """The modem's receiver: samples in, a PDU for each undamaged burst out."""
 
 import math
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import analog, digital, filter, gr
-from numpy.typing import NDArray
+from gnuradio import filter, gr
 
 from ..blocks.base import CountingBlock
-from . import burst
 from .burst import check_samples_per_symbol
+from .demodulator import Demodulator, Reception
 
-# The channel filter, in symbol rates. A narrower one stops the preamble, whose tones are at 0.5.
-CUTOFF = 0.63
-TRANSITION = 0.3
-LOOP_BANDWIDTH = 0.045  # Of the symbol clock, in radians a symbol.
-DAMPING = 2.0
-MAX_CLOCK_ERROR = 500e-6
-SYNC_ERRORS = 6  # Noise comes this close to the sync word once in 2e11 bits.
+MAX_CARRIER_OFFSET = 0.15  # As a share of the sample rate.
+REPORT_INTERVAL = 1e-3
 
-_SYNC = np.unpackbits(np.frombuffer(burst.SYNC_WORD, np.uint8)).astype(np.float32) * 2 - 1
-_SYNC_BITS = len(_SYNC)
-_HEADER_END = _SYNC_BITS + 8 * burst.HEADER_SIZE
 _OUT = pmt.intern("out")
+_RX_TIME = pmt.intern("rx_time")
+_SEARCHED = pmt.intern("searched")
 
 
-@dataclass
-class _Candidate:
-    """What follows a sync word, while it is still arriving."""
+class _Receiver(CountingBlock):
+    """Runs a Demodulator, and publishes its frames.
 
-    start: int  # The stream position of the sync word's first bit.
-    header: burst.Header | None = None
-
-    @property
-    def end(self) -> int:
-        """The stream position up to which bits are needed for the next step."""
-        body = self.header.length + burst.CRC_SIZE if self.header else 0
-        return self.start + _HEADER_END + 8 * body
-
-
-class _Deframer(CountingBlock):
-    """Turns soft bits into PDUs.
-
-    Every sync word is followed up on its own. The stock deframers stop searching for as long as a
-    header claims, so one burst that is cut short costs them the bursts behind it.
+    Args:
+        samples_per_symbol: samples for each bit.
     """
 
     def __init__(self, samples_per_symbol: int) -> None:
-        super().__init__("packet_rx", [np.float32], [], ("frames", "damaged", "missed"))
-        self._samples_per_symbol = samples_per_symbol
-        self._candidates: list[_Candidate] = []
-        self._soft: NDArray[np.float32] = np.zeros(_SYNC_BITS, np.float32)
-        self._position = 0  # The stream position just after the last of _soft.
+        super().__init__("packet_rx", [np.complex64], [], ("frames", "damaged", "missed"))
+        self._demodulator = Demodulator(samples_per_symbol)
         self._last_number: int | None = None
         self.message_port_register_out(_OUT)
 
     def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
-        (fresh,) = input_items
-        if not len(fresh):
-            return 0
-        self._soft = np.concatenate((self._soft, fresh))
-        self._position += len(fresh)
-
-        unsearched = self._soft[-(len(fresh) + _SYNC_BITS - 1) :]
-        agreement = np.correlate(np.sign(unsearched), _SYNC)
-        for index in np.flatnonzero(agreement >= _SYNC_BITS - 2 * SYNC_ERRORS):
-            self._candidates.append(_Candidate(self._position - len(unsearched) + int(index)))
-
-        self._candidates = [each for each in self._candidates if not self._settle(each)]
-        oldest = self._candidates[0].start if self._candidates else self._position - _SYNC_BITS
-        self._soft = self._soft[oldest - self._position :]
-        self.consume_each(len(fresh))
+        (samples,) = input_items
+        self._take(samples)
+        self.consume_each(len(samples))
         return 0
 
-    def _settle(self, candidate: _Candidate) -> bool:
-        """Decode as much as has arrived, and return whether the candidate is finished with."""
-        while candidate.end <= self._position:
-            soft = self._soft[candidate.start - self._position :][: candidate.end - candidate.start]
-            offset = float(soft[:_SYNC_BITS].mean())
-            if candidate.header is None:
-                candidate.header = burst.unpack_header(_slice(soft[_SYNC_BITS:], offset))
-                if candidate.header is not None:
-                    continue
+    def _take(self, samples: np.ndarray) -> None:
+        for reception in self._demodulator.push(samples):
+            if reception is None:
+                self.counts["damaged"] += 1
             else:
-                frame = burst.unpack_body(_slice(soft[_HEADER_END:], offset), candidate.header)
-                if frame is not None:
-                    self._publish(frame, candidate.header.number, offset)
-                    return True
-            self.counts["damaged"] += 1
-            return True
-        return False
+                self._publish(reception, {})
 
-    def _publish(self, frame: bytes, number: int, offset: float) -> None:
+    def _publish(self, reception: Reception, metadata: dict[str, float]) -> None:
+        _, frequency, number, frame = reception
         # A number that does not go up is a transmitter that has started again.
         if self._last_number is not None and number > self._last_number:
             self.counts["missed"] += number - self._last_number - 1
         self._last_number = number
         self.counts["frames"] += 1
-        # A soft bit of 1 is a quarter of a cycle in a symbol.
-        metadata = {"burst": number, "carrier_offset": offset / (4 * self._samples_per_symbol)}
-        vector = pmt.init_u8vector(len(frame), list(frame))
-        self.message_port_pub(_OUT, pmt.cons(pmt.to_pmt(metadata), vector))
+        fields = pmt.make_dict()
+        for key, value in {"carrier_offset": frequency, **metadata}.items():
+            fields = pmt.dict_add(fields, pmt.intern(key), pmt.from_double(value))
+        fields = pmt.dict_add(fields, pmt.intern("burst"), pmt.to_pmt(number))
+        self.message_port_pub(_OUT, pmt.cons(fields, pmt.init_u8vector(len(frame), list(frame))))
 
 
-def _slice(soft: np.ndarray, threshold: float) -> bytes:
-    return np.packbits(soft > threshold).tobytes()
+class _TimedReceiver(_Receiver):
+    """Also stamps each frame with its time, and reports how far it has searched.
+
+    Args:
+        samples_per_symbol: samples for each bit.
+        samp_rate: samples a second.
+        delay: the samples by which the filter ahead holds the signal back, but not its tags.
+    """
+
+    def __init__(self, samples_per_symbol: int, samp_rate: float, delay: int) -> None:
+        super().__init__(samples_per_symbol)
+        self._samp_rate = samp_rate
+        self._delay = delay
+        self._symbol = samples_per_symbol
+        self._interval = max(round(REPORT_INTERVAL * samp_rate), 8 * samples_per_symbol)
+        self._origin = 0  # The stream's sample at which the Demodulator began.
+        self._origin_time = 0.0
+        self._unreported = 0
+        self._nothing = pmt.init_u8vector(0, [])
+
+    def _take(self, samples: np.ndarray) -> None:
+        first, done = self.nitems_read(0), 0
+        tags = self.get_tags_in_range(0, first, first + len(samples), _RX_TIME)
+        for tag in sorted(tags, key=lambda tag: tag.offset):
+            self._advance(samples[done : tag.offset - first])
+            done = tag.offset - first
+            self._tie(tag.offset, tag.value)
+        self._advance(samples[done:])
+
+    def _tie(self, offset: int, value: Any) -> None:
+        time = _seconds(value)
+        if time is None:
+            self._log.warn("ignored an rx_time tag that is not a (uint64, double) tuple")
+            return
+        origin_time = time - (offset - self._origin) / self._samp_rate
+        # A tag that agrees with the count, as far as a double can tell, marks no gap.
+        if abs(origin_time - self._origin_time) < 0.5 / self._samp_rate + 2 * math.ulp(time):
+            self._origin_time = origin_time
+        else:
+            self._origin, self._origin_time = offset, time
+            self._demodulator.restart()
+
+    def _advance(self, samples: np.ndarray) -> None:
+        pieces = -(-len(samples) // self._interval)
+        for index in range(pieces):
+            piece = samples[len(samples) * index // pieces : len(samples) * (index + 1) // pieces]
+            super()._take(piece)
+            self._unreported += len(piece)
+            searched = self._demodulator.searched
+            if 4 * self._unreported >= self._interval and searched >= self._delay:
+                self._unreported = 0
+                time = pmt.from_double(self._time(searched))
+                report = pmt.dict_add(pmt.make_dict(), _SEARCHED, time)
+                self.message_port_pub(_OUT, pmt.cons(report, self._nothing))
+
+    def _publish(self, reception: Reception, metadata: dict[str, float]) -> None:
+        # A burst that began before a gap has no known start.
+        if not self._origin or reception.start >= self._delay - self._symbol:
+            super()._publish(reception, {"sample_time": self._time(reception.start)})
+
+    def _time(self, position: float) -> float:
+        return self._origin_time + (position - self._delay) / self._samp_rate
+
+
+def _seconds(value: Any) -> float | None:
+    """The time in an rx_time tag, or None if it holds none."""
+    if not pmt.is_tuple(value) or pmt.length(value) != 2:
+        return None
+    whole, part = pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1)
+    if not (pmt.is_uint64(whole) or pmt.is_integer(whole)) or not pmt.is_real(part):
+        return None
+    time = float(pmt.to_python(whole) + pmt.to_double(part))
+    return time if math.isfinite(time) else None
 
 
 class packet_rx(gr.hier_block2):
     """Finds packet_tx's bursts in a stream of samples, and gives their frames at port "out".
 
     A damaged frame is dropped, so the next block sees an erasure. The signal's level and phase do
-    not matter. Each PDU has the metadata `burst` (the transmitter's count) and `carrier_offset`
-    (as a share of the sample rate).
+    not matter, nor does DC, and its carrier may be off by 15% of the sample rate. Each PDU has the
+    metadata `burst` (the transmitter's count) and `carrier_offset` (as a share of the sample rate).
 
     Args:
         samples_per_symbol: samples for each bit; packet_tx needs the same.
+        timestamps: give each frame `sample_time`, the seconds of its burst's first sample. About
+            every millisecond, also send an empty PDU with `searched`: every burst that began
+            before that time has been passed on. Each `rx_time` tag sets the time.
+        samp_rate: samples a second. It serves only the timestamps.
     """
 
-    def __init__(self, samples_per_symbol: int = 4) -> None:
+    def __init__(
+        self, samples_per_symbol: int = 4, timestamps: bool = False, samp_rate: float = 1e6
+    ) -> None:
         check_samples_per_symbol(samples_per_symbol)
+        if not 0 < samp_rate < math.inf:
+            raise ValueError(f"samp_rate must be above 0, not {samp_rate}")
         super().__init__(
             "packet_rx", gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         )
-        taps = filter.firdes.low_pass(1, samples_per_symbol, CUTOFF, TRANSITION)
-        channel_filter = filter.fir_filter_ccf(1, taps)
-        discriminator = analog.quadrature_demod_cf(samples_per_symbol / (math.pi / 2))
-        # Noise makes spikes of frequency, which would throw the symbol clock.
-        limiter = analog.rail_ff(-1.5, 1.5)
-        symbol_clock = digital.symbol_sync_ff(
-            digital.TED_GARDNER,
-            samples_per_symbol,
-            LOOP_BANDWIDTH,
-            DAMPING,
-            1.0,
-            MAX_CLOCK_ERROR * samples_per_symbol,
+        # Passes a burst at any carrier that is searched, and keeps out what lies beyond.
+        cutoff = MAX_CARRIER_OFFSET + 0.03 + 0.55 / samples_per_symbol
+        taps = filter.firdes.low_pass(1, 1, cutoff, 0.1) if cutoff < 0.45 else [1.0]
+        band_filter = filter.fir_filter_ccf(1, taps)
+        self._receiver = (
+            _TimedReceiver(samples_per_symbol, samp_rate, delay=len(taps) // 2)
+            if timestamps
+            else _Receiver(samples_per_symbol)
         )
-        self._deframer = _Deframer(samples_per_symbol)
 
         self.message_port_register_hier_out("out")
-        self.connect(self, channel_filter, discriminator, limiter, symbol_clock, self._deframer)
-        self.msg_connect(self._deframer, "out", self, "out")
+        self.connect(self, band_filter, self._receiver)
+        self.msg_connect(self._receiver, "out", self, "out")
 
     def counters(self) -> dict[str, int]:
         """Return frames (good), damaged (found, but failed a CRC) and missed (all not received)."""
-        return dict(self._deframer.counts)
+        return dict(self._receiver.counts)
