@@ -26,7 +26,7 @@ parameters:
   label: Sample Rate
   dtype: real
   default: 1e6
-  hide: ${ 'none' if slot_period else 'part' }
+  hide: ${ 'none' if slot_period or zero_fill else 'part' }
 - id: frame_size
   label: Largest Frame (bytes)
   dtype: int
@@ -39,10 +39,23 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if fill_slots else 'part' }
+- id: zero_fill
+  label: Zero Fill
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if zero_fill else 'part' }
 
 inputs:
 - domain: message
   id: in
+- domain: message
+  id: clock
+  optional: true
+- domain: message
+  id: async_msgs
+  optional: true
 
 outputs:
 - domain: stream
@@ -69,11 +82,12 @@ templates:
         samp_rate=${samp_rate},
         slot_period=${slot_period},
         frame_size=${frame_size},
-        fill_slots=${fill_slots})
-    _relaystream.warn_of_controls(self, '${id}', ${dict(samples_per_symbol=samples_per_symbol, amplitude=amplitude, length_tag=length_tag, slot_period=slot_period, samp_rate=samp_rate, frame_size=frame_size, fill_slots=fill_slots)})
+        fill_slots=${fill_slots},
+        zero_fill=${zero_fill})
+    _relaystream.warn_of_controls(self, '${id}', ${dict(samples_per_symbol=samples_per_symbol, amplitude=amplitude, length_tag=length_tag, slot_period=slot_period, samp_rate=samp_rate, frame_size=frame_size, fill_slots=fill_slots, zero_fill=zero_fill)})
 
 documentation: |-
-  Sends each PDU of 0 to 4,000 bytes as one GMSK burst with a CRC, for the Packet Receiver. There are no samples between bursts.
+  Sends each PDU of 0 to 4,000 bytes as one GMSK burst with a CRC, for the Packet Receiver. Each burst reaches the sink whole, and there are no samples between bursts.
 
   A burst lasts (frame bytes + 42) * 8 * Samples/Symbol samples. A larger frame, an erasure marker or a message that is not a PDU of bytes is counted and dropped, and the block goes on.
 
@@ -89,6 +103,12 @@ documentation: |-
 
   Fill Slots: pads each burst with silence to the slot period, so that a simulated channel fades in the slots' time. Leave it off with a radio.
 
-  counters(): frames, oversize, malformed, erased, dropped, overlong, queued.
+  Zero Fill: sends zeros between the bursts, and no tags, for a radio that needs an unbroken stream, such as a HackRF. The sink must set the pace.
+
+  in: frames. A tx_time in the metadata, in seconds, becomes the tag that times a USRP's burst.
+  clock: the output of a Packet Receiver with timestamps, on the same radio. A burst whose time has passed is then dropped, and counted as late_bursts.
+  async_msgs: the USRP Sink's port of that name. Its reports of late bursts are counted as late_at_radio.
+
+  counters(): frames, oversize, malformed, erased, dropped, overlong, late_bursts, late_at_radio, queued.
 
 file_format: 1

@@ -32,6 +32,11 @@ parameters:
     dtype: int
     default: 1
     hide: ${ 'part' if hop == 1 else 'none' }
+-   id: tx_offset
+    label: TX Offset (s)
+    dtype: real
+    default: 0
+    hide: ${ 'none' if tx_offset else 'part' }
 
 inputs:
 -   domain: message
@@ -51,6 +56,8 @@ asserts:
 - ${ slot_period == 0 or 1e-5 <= slot_period <= 86400 }
 - ${ 0 <= grace <= 1000 }
 - ${ 1 <= hop <= 1000 }
+- ${ 0 <= tx_offset <= 100 * slot_period or slot_period == 0 }
+- ${ 'TX Offset needs a Slot Period' and (tx_offset == 0 or slot_period > 0) }
 
 templates:
     imports: |-
@@ -66,8 +73,9 @@ templates:
             slot_period=${slot_period},
             grace=${grace},
             record=${record},
-            hop=${hop})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop)})
+            hop=${hop},
+            tx_offset=${tx_offset})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop, tx_offset=tx_offset)})
 
 documentation: |-
     With a layered, sde or message-wise plan, it recovers each symbol that hop 1 erased, and encodes the symbols again for hop 2. The symbols that are slowest on one hop are the fastest on the other, so each keeps the deadline T.
@@ -79,6 +87,7 @@ documentation: |-
     Grace: slots by which one hop may make a frame early or late, in any order, without causing a loss.
     Record Trace: a file that gets the incoming hop's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.
     Hop: the number of the incoming hop, which the link reports and the trace carry. In a chain, count from 1 at the source.
+    TX Offset: above 0, each frame gets a tx_time this long after the source's burst of that slot began. Turn the Packet Receiver's timestamps on: its output is the clock. The counter late_bursts then counts frames whose time had passed.
 
     in: frames in any order, and erasure markers.
     out: frames for the next hop, one a slot.

@@ -42,10 +42,19 @@ parameters:
     dtype: raw
     default: '[]'
     hide: ${ 'none' if metadata else 'part' }
+-   id: tx_offset
+    label: TX Offset (s)
+    dtype: real
+    default: 0
+    hide: ${ 'none' if tx_offset else 'part' }
 
 inputs:
 -   domain: message
     id: in
+-   domain: message
+    id: clock
+    optional: true
+    hide: ${ not tx_offset }
 
 outputs:
 -   domain: message
@@ -64,6 +73,8 @@ asserts:
 - ${ slot_bytes == 0 or 16 <= slot_bytes <= mtu }
 - ${ max_wait >= 0 }
 - ${ 'Metadata Keys is a list of strings' and isinstance(metadata, (list, tuple)) and all(isinstance(key, str) for key in metadata) }
+- ${ 0 <= tx_offset <= 3600 }
+- ${ 'TX Offset needs a Slot Period' and (tx_offset == 0 or slot_period > 0) }
 
 templates:
     imports: |-
@@ -81,8 +92,9 @@ templates:
             queue_limit=${queue_limit},
             slot_bytes=${slot_bytes},
             max_wait=${max_wait},
-            metadata=${metadata})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, flush_after=flush_after, queue_limit=queue_limit, slot_bytes=slot_bytes, max_wait=max_wait, metadata=metadata)})
+            metadata=${metadata},
+            tx_offset=${tx_offset})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, flush_after=flush_after, queue_limit=queue_limit, slot_bytes=slot_bytes, max_wait=max_wait, metadata=metadata, tx_offset=tx_offset)})
 
 documentation: |-
     Turns each payload into one frame for hop 1: the payload's symbols, and parities of earlier payloads. After the last payload it sends T + b1 + b2 idle frames, and then falls silent.
@@ -95,8 +107,10 @@ documentation: |-
     Slot Bytes: packs datagrams of up to 65,000 bytes into slots of this size, from 16 to the MTU: several in a slot, or one over several. Packing takes 7 bytes a slot and 4 a datagram. With 0, a slot carries one payload. Only the source needs this setting.
     Max Wait: a payload that has waited this long for its first slot is dropped. 0 is no limit.
     Metadata Keys: a list such as ["snr", "name"]. These keys' numbers, booleans and strings travel with each PDU. It turns packing on, with slots of the MTU if Slot Bytes is 0.
+    TX Offset: above 0, the slots run on the radio's time, and each frame gets a tx_time this long after its slot begins. It must cover the host's delay. The source then never pauses.
 
     in: PDUs of bytes. Only the metadata in Metadata Keys travels.
+    clock: with a TX Offset, the output of a Packet Receiver with timestamps, on the radio that transmits.
     out: frames.
     dropped: PDUs that are too large, find the queue full or wait too long.
 

@@ -2,23 +2,32 @@
 """The modem's transmitter: PDUs in, tagged GMSK bursts out."""
 
 import math
+import time
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import blocks, digital, filter, gr
+from gnuradio import gr
 from numpy.typing import NDArray
 
 from ..blocks.base import CountingBlock
 from . import burst
 from .burst import check_samples_per_symbol
+from .gmsk import Modulator
+from .radio_clock import RadioClock
+from .stamps import entry, number_in
 
-BT = 0.35
 QUEUE_LIMIT = 65536
+ZERO_FILL_BUFFER = 0.002  # seconds
+# Zeros that end a filled stream, to push its last burst through a HackRF's buffer.
+FLUSH_SAMPLES = 131072
 
-_IN = pmt.intern("in")
+_IN, _CLOCK, _ASYNC = map(pmt.intern, ("in", "clock", "async_msgs"))
+_TX_TIME, _SEARCHED, _EVENT_CODE = map(pmt.intern, ("tx_time", "searched", "event_code"))
+_COUNTERS = ("frames", "oversize", "malformed", "erased", "dropped", "overlong")
+_RADIO_COUNTERS = ("late_bursts", "late_at_radio")
 
 
 @dataclass(frozen=True)
@@ -46,81 +55,132 @@ class _Slot:
         )
 
 
-class _Framer(CountingBlock):
-    """Turns PDUs into two streams: the bytes of their bursts, and 1 while the carrier is on.
+class _Sender(CountingBlock):
+    """Queues PDUs, and writes their bursts.
 
     pdu_to_tagged_stream cannot do this job: it drops part of a backlog uncounted, and stops the
     flowgraph at a PDU that is larger than its buffer.
     """
 
-    def __init__(self, length_tag: str, slot: _Slot, fill_slots: bool) -> None:
-        counters = ("frames", "oversize", "malformed", "erased", "dropped", "overlong")
-        super().__init__("packet_tx", [], [np.uint8, np.float32], counters)
-        self.queue: deque[bytes] = deque()
+    def __init__(
+        self, modulator: Modulator, length_tag: str, slot: _Slot, fill_slots: bool, zero_fill: bool
+    ) -> None:
+        super().__init__("packet_tx", [], [np.complex64], _COUNTERS + _RADIO_COUNTERS)
+        self.queue: deque[tuple[bytes, float | None]] = deque()
+        self._modulator = modulator
         self._length_tag = pmt.intern(length_tag)
         self._slot = slot
         self._least_size = slot.size if fill_slots else 0
-        self._bytes: NDArray[np.uint8] = np.empty(0, np.uint8)
-        self._carrier: NDArray[np.float32] = np.empty(0, np.float32)
-        self.message_port_register_in(_IN)
-        self.set_msg_handler(_IN, self.accept)
+        self._zero_fill = zero_fill
+        self._flush = FLUSH_SAMPLES
+        self._clock = RadioClock()
+        self._unsent: NDArray[np.complex64] = np.empty(0, np.complex64)
+        for port, handler in (_IN, self.accept), (_CLOCK, self.on_clock), (_ASYNC, self.on_async):
+            self.message_port_register_in(port)
+            self.set_msg_handler(port, handler)
+        if zero_fill:  # Every zero in the buffer delays the next burst.
+            self.set_min_output_buffer(0, math.ceil(ZERO_FILL_BUFFER * slot.samp_rate))
+        else:  # The scheduler offers at most half of a buffer.
+            longest = (burst.MAX_FRAME + burst.OVERHEAD) * 8 * slot.samples_per_symbol
+            self.set_min_noutput_items(longest)
+            self.set_min_output_buffer(0, 2 * longest + 2)
 
     def accept(self, message: Any) -> None:
         frame = self.payload_of(message)
-        if frame is None:
+        if frame is None or (not frame and number_in(message, _SEARCHED) is not None):
             return
-        size = len(frame)
+        size, tx_time = len(frame), number_in(message, _TX_TIME)
         if size > burst.MAX_FRAME:
             self.count_and_warn(
                 "oversize",
                 f"dropped a frame of {size} bytes: the modem carries at most {burst.MAX_FRAME}",
             )
+        elif entry(message, _TX_TIME) is not None and (tx_time is None or not 0 <= tx_time < 2**63):
+            self.count_and_warn("malformed", "dropped a frame: tx_time must be 0 or more seconds")
         elif len(self.queue) >= QUEUE_LIMIT:
             self.count_and_warn("dropped", f"dropped a frame: {QUEUE_LIMIT} are waiting to be sent")
         else:
             if objection := self._slot.objection(size):
                 self.count_and_warn("overlong", objection)
-            self.queue.append(frame)
+            self.queue.append((frame, tx_time))
+
+    def on_clock(self, message: Any) -> None:
+        if (searched := number_in(message, _SEARCHED)) is not None:
+            self._clock.report(searched, time.monotonic())
+
+    def on_async(self, message: Any) -> None:
+        # gr-uhd sends (uhd_async_msg . dictionary), whose event_code is a list of symbols.
+        events = entry(message, _EVENT_CODE, side=pmt.cdr)
+        while events is not None and pmt.is_pair(events):
+            if pmt.eq(pmt.car(events), pmt.intern("time_error")):
+                self.count_and_warn("late_at_radio", "the radio got a burst after its time")
+            events = pmt.cdr(events)
 
     def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
-        out_bytes, out_carrier = output_items
-        written = 0
-        while written < len(out_bytes) and (len(self._bytes) or self._begin_burst(written)):
-            count = min(len(self._bytes), len(out_bytes) - written)
-            out_bytes[written : written + count] = self._bytes[:count]
-            out_carrier[written : written + count] = self._carrier[:count]
-            self._bytes, self._carrier = self._bytes[count:], self._carrier[count:]
-            written += count
-        return written
+        (out,) = output_items
+        if not len(self._unsent) and not self._begin_burst():
+            return self._fill(out) if self._zero_fill else 0
+        count = min(len(self._unsent), len(out))
+        out[:count], self._unsent = self._unsent[:count], self._unsent[count:]
+        return count
 
-    def _begin_burst(self, offset: int) -> bool:
-        # The scheduler may see "done" before the last PDUs, and ends a block that then idles.
-        while not self.queue and (message := self.delete_head_nowait(_IN)) is not None:
-            self.accept(message)
-        if not self.queue:
+    def _fill(self, out: np.ndarray) -> int:
+        if self.finished():
+            if self._flush <= 0:
+                return 0
+            self._flush -= len(out)
+        out[:] = 0
+        return len(out)
+
+    def _next_frame(self) -> tuple[bytes, float | None] | None:
+        while True:
+            # The scheduler may see "done" before the last PDUs, and ends a block that then idles.
+            while not self.queue and (message := self.delete_head_nowait(_IN)) is not None:
+                self.accept(message)
+            if not self.queue:
+                return None
+            frame, tx_time = self.queue.popleft()
+            if tx_time is None or (late := self._clock.now(time.monotonic()) - tx_time) < 0:
+                return frame, tx_time
+            self.count_and_warn("late_bursts", f"dropped a burst that was {late * 1e3:.1f} ms late")
+
+    def _begin_burst(self) -> bool:
+        if (waiting := self._next_frame()) is None:
             return False
-        keyed = burst.pack(self.queue.popleft(), self.counts["frames"])
+        frame, tx_time = waiting
+        keyed = burst.pack(frame, self.counts["frames"])
         size = max(len(keyed) + burst.SILENCE, self._least_size)
-        self._bytes = np.frombuffer(keyed.ljust(size, burst.TAIL), np.uint8)
-        self._carrier = (np.arange(size) < len(keyed)).astype(np.float32)
-        samples = pmt.from_long(size * 8 * self._slot.samples_per_symbol)
-        self.add_item_tag(0, self.nitems_written(0) + offset, self._length_tag, samples)
+        samples = self._modulator.modulate(keyed)
+        self._unsent = np.zeros(size * 8 * self._slot.samples_per_symbol, np.complex64)
+        self._unsent[: len(samples)] = samples
         self.counts["frames"] += 1
+        if not self._zero_fill:  # A sink would end its stream with a tagged burst.
+            start = self.nitems_written(0)
+            self.add_item_tag(0, start, self._length_tag, pmt.from_long(len(self._unsent)))
+            if tx_time is not None:
+                whole, part = pmt.from_uint64(int(tx_time)), pmt.from_double(tx_time % 1)
+                self.add_item_tag(0, start, _TX_TIME, pmt.make_tuple(whole, part))
         return True
 
 
 class packet_tx(gr.hier_block2):
     """Sends each PDU at port "in", of 0 to 4,000 bytes, as one GMSK burst.
 
+    A PDU's `tx_time`, in seconds, becomes the tag that times a USRP's burst. With packet_rx's
+    progress reports at port "clock", a burst whose time has passed is dropped. Port "async_msgs"
+    takes a USRP sink's reports, and counts those of late bursts.
+
     Args:
         samples_per_symbol: samples for each bit; packet_rx needs the same.
         amplitude: the magnitude of the samples, where 1 is full scale.
         length_tag: the key of the tag that gives each burst's length in samples, for a USRP sink.
-        samp_rate: samples a second. It serves only to compare airtime with `slot_period`.
+        samp_rate: samples a second. It turns samples into time, and changes no waveform.
         slot_period: seconds from frame to frame, or 0. A frame that takes longer draws a warning.
         frame_size: the largest frame expected. If it cannot be sent in a slot, ValueError says why.
         fill_slots: pad each burst with silence to `slot_period`, so that in a simulation the
             samples keep the slots' time.
+        zero_fill: send zeros between the bursts, and no tags, for a radio that needs an unbroken
+            stream. The sink must set the pace.
     """
 
     def __init__(
@@ -132,6 +192,7 @@ class packet_tx(gr.hier_block2):
         slot_period: float = 0.0,
         frame_size: int = 0,
         fill_slots: bool = False,
+        zero_fill: bool = False,
     ) -> None:
         check_samples_per_symbol(samples_per_symbol)
         if not 0 < amplitude <= 1:
@@ -156,21 +217,13 @@ class packet_tx(gr.hier_block2):
         super().__init__(
             "packet_tx", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
         )
-        self._framer = _Framer(length_tag, slot, fill_slots)
-        modulator = digital.gmsk_mod(samples_per_symbol, BT)
-        # Hann pulses that overlap by half add up to a constant, and ramp over a byte at each end.
-        # The last factor keeps rounding from taking an amplitude of 1 past full scale.
-        samples_per_byte = 8 * samples_per_symbol
-        pulse = np.hanning(2 * samples_per_byte + 1)[:-1] * amplitude * 0.9999
-        envelope = filter.interp_fir_filter_fcc(samples_per_byte, pulse.tolist())
-        keyer = blocks.multiply_cc()
-
-        self.message_port_register_hier_in("in")
-        self.msg_connect(self, "in", self._framer, "in")
-        self.connect((self._framer, 0), modulator, (keyer, 0))
-        self.connect((self._framer, 1), envelope, (keyer, 1))
-        self.connect(keyer, self)
+        modulator = Modulator(samples_per_symbol, amplitude)
+        self._sender = _Sender(modulator, length_tag, slot, fill_slots, zero_fill)
+        for port in ("in", "clock", "async_msgs"):
+            self.message_port_register_hier_in(port)
+            self.msg_connect(self, port, self._sender, port)
+        self.connect(self._sender, self)
 
     def counters(self) -> dict[str, int]:
-        """Return frames, oversize, malformed, erased, dropped, overlong and queued."""
-        return {**self._framer.counts, "queued": len(self._framer.queue)}
+        """Return the counts of frames sent, of those dropped for each cause, and of those queued."""
+        return {**self._sender.counts, "queued": len(self._sender.queue)}
