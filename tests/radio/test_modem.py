@@ -11,19 +11,20 @@ import pytest
 from gnuradio import analog, blocks, channels, filter, gr
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.radio import burst, transmitter
-from modem_support import Feeder, Link, bursts, demodulate, modulate, pdu, wait_for_end
+from modem_support import (
+    Feeder,
+    Link,
+    bursts,
+    demodulate,
+    modulate,
+    noise,
+    pdu,
+    random_frames,
+    wait_for_end,
+)
 
 GOLDEN = Path(__file__).parents[1] / "golden"
 SAMPLES_PER_BYTE = 32
-
-
-def noise(rng, count, rms):
-    return rng.standard_normal(2 * count, np.float32).view(np.complex64) * (rms / 2**0.5)
-
-
-def random_frames(count, size, seed=0):
-    rng = np.random.default_rng(seed)
-    return [rng.bytes(size) for _ in range(count)]
 
 
 def test_any_content_and_size_arrives():
@@ -189,7 +190,7 @@ def test_a_weak_signal_gives_right_frames_or_none(tmp_path):
     frames = random_frames(300, 100)
     samples, _ = modulate(frames, amplitude=1.0)
     out, counters = demodulate(
-        samples + noise(np.random.default_rng(6), len(samples), 0.42), tmp_path
+        samples + noise(np.random.default_rng(6), len(samples), 0.85), tmp_path
     )
     assert out.frames == [frames[metadata["burst"]] for metadata in out.metadata]
     assert counters["frames"] > 30 and counters["damaged"] > 30

@@ -13,6 +13,15 @@ def pdu(data, metadata=pmt.PMT_NIL):
     return pmt.cons(metadata, pmt.init_u8vector(len(data), list(data)))
 
 
+def noise(rng, count, rms):
+    return rng.standard_normal(2 * count, np.float32).view(np.complex64) * (rms / 2**0.5)
+
+
+def random_frames(count, size, seed=0):
+    rng = np.random.default_rng(seed)
+    return [rng.bytes(size) for _ in range(count)]
+
+
 class Feeder(gr.basic_block):
     """Publishes whatever it is given, which no stock block will."""
 
@@ -95,11 +104,11 @@ def bursts(frames, **options):
     return np.split(samples, [tag.offset for tag in tags[1:]])
 
 
-def demodulate(samples, directory, *channel):
+def demodulate(samples, directory, *channel, **options):
     """Return the Collector behind a packet_rx that has received `samples`, and its counters."""
     path = directory / "samples.c64"
     np.asarray(samples, np.complex64).tofile(path)
-    tb, rx, out = gr.top_block(), rs.packet_rx(), Collector()
+    tb, rx, out = gr.top_block(), rs.packet_rx(**options), Collector()
     tb.connect(blocks.file_source(gr.sizeof_gr_complex, str(path)), *channel, rx)
     tb.msg_connect(rx, "out", out, "in")
     tb.start()

@@ -51,7 +51,7 @@ class SyncSearch:
         self._waiting = waiting[whole:]
         if not whole:
             return []
-        # The mean of so short a block takes out DC, and holds nothing of an earlier, stronger burst.
+        # So short a mean takes out DC, and holds nothing of an earlier, stronger burst.
         blocks = waiting[:whole].reshape(-1, self._block)
         clean = np.concatenate((self._before, (blocks - blocks.mean(1, keepdims=True)).ravel()))
         self._before = clean[whole:]

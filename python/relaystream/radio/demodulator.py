@@ -10,10 +10,12 @@ import numpy as np
 
 from . import burst
 from .acquisition import TRAINING, Carrier, CarrierMeter, SyncSearch
-from .detection import MARGIN, MAX_CLOCK_ERROR, Detector
+from .detection import MARGIN, Detector
 from .waveform import SYNC, lead
 
 SYNC_ERRORS = 6  # Noise comes this close to the sync word once in 2e11 bits.
+MAX_CLOCK_ERROR = 5e-3
+MAX_DRIFT = 30  # In symbols. To wait for more would take more than a burst's own silence.
 
 _HEADER_END = len(SYNC) + 8 * burst.HEADER_SIZE
 
@@ -111,7 +113,8 @@ class Demodulator:
 
     def _reach(self, sync: float, bits: int) -> int:
         """The position up to which samples are needed to read so many bits."""
-        return math.ceil(sync + (bits * (1 + MAX_CLOCK_ERROR) + MARGIN) * self._period)
+        drift = min(bits * MAX_CLOCK_ERROR, MAX_DRIFT)
+        return math.ceil(sync + (bits + drift + MARGIN) * self._period)
 
     def _attempts(self, sync: float, carrier: Carrier, bits: int) -> Iterator[np.ndarray]:
         first = math.floor(sync) - MARGIN * self._period
@@ -128,9 +131,9 @@ class Demodulator:
             if np.count_nonzero(bits[: len(SYNC)] != SYNC) > SYNC_ERRORS:
                 continue
             damaged = 1
+            self._skip_to(sync + len(SYNC) * self._period)  # An echo is not another burst.
             if header := burst.unpack_header(np.packbits(bits[len(SYNC) :]).tobytes()):
                 cut_short, self._open = self._open, _Open(sync, carrier, header)
-                self._skip_to(sync + len(SYNC) * self._period)
                 return int(cut_short is not None)
         return damaged
 

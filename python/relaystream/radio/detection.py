@@ -10,18 +10,16 @@ from .acquisition import Carrier, oscillator, sum_each
 from .waveform import SYNC, main_pulse
 
 MARGIN = 6  # The symbols that the filters need on each side of the bits.
-MAX_CLOCK_ERROR = 6e-4
 CUTOFF = 0.63  # Of the filter before the differential detector, in symbol rates.
 
 _TIMING_BLOCK = 32  # Symbols for each measurement of timing.
 _TIMING_WINDOW = np.hanning(27)[1:-1]  # In those blocks.
 _PHASE_BLOCK = 8
 _PHASE_WINDOW = np.hanning(15)[1:-1]
-_QUICK_WINDOW = np.hanning(27)[1:-1]  # In symbols.
+_FAINT_BITS = 3
 _EQUALISER_TAPS = 7
+_CHANCE_MEAN = 16  # Random bits give a mean whose power is about 1.5 / their number.
 _QUARTER_TURNS = np.array([1, -1j, -1, 1j])
-# What the matched filter gives for one symbol, once the quarter turns are taken out.
-_RESPONSE = np.array([-0.06, 0.52j, 1, -0.52j, -0.06])
 
 
 class Detector:
@@ -59,6 +57,7 @@ class Detector:
         first = (sync - (self._decimation - 1) / 2) / self._decimation
         edges = self._edges(matched, first, count)
 
+        # Less a quarter turn each, the symbols change sign at a 0 and keep it at a 1.
         symbols = _interpolate(matched, edges) * _QUARTER_TURNS[np.arange(count + 1) & 3]
         upright = symbols * _unturn(symbols)
         signs = upright.real > 0
@@ -67,17 +66,21 @@ class Detector:
         signs = _equalise(upright, signs) > 0
         yield signs[1:] == signs[:-1]
 
-        # In a deep fade the error in a small measure of DC would do more harm than the DC.
-        if abs(carrier.dc) < 0.3 * carrier.amplitude:
-            baseband = sum_each(samples * spin, self._decimation)
-        ends = _interpolate(np.convolve(baseband, self._low_pass, "same"), edges)
-        turns = ends[1:] * ends[:-1].conj()
-        bits = turns.imag > 0
-        yield bits
+        # Fast fading spoils the DC that was measured at the sync word. The bits' own mean is safer,
+        # and no correction is safer still when that mean is no more than random bits would give.
+        mean = samples.mean()
+        dc = mean if abs(mean) ** 2 * count > _CHANCE_MEAN * samples.var() else 0
+        baseband = sum_each((samples - dc) * spin, self._decimation)
+        edges = self._edges(np.convolve(baseband, self._matched, "same"), first, count)
+        filtered = np.convolve(baseband, self._low_pass, "same")
+        for inset in (0, 0.3 * self._period):
+            before = _interpolate(filtered, edges[:-1] + inset)
+            turns = (_interpolate(filtered, edges[1:] - inset) * before.conj()).imag
+            yield turns > 0
 
-        # Those bits, errors and all, show the channel's phase over a much shorter time.
-        signs = _follow(symbols, bits)
-        yield signs[1:] == signs[:-1]
+        # Where a fade passes through nothing, the phase jumps and the faintest bit may be wrong.
+        for faint in np.argsort(np.abs(turns))[:_FAINT_BITS]:
+            yield (turns > 0) ^ (np.arange(count) == faint)
 
     def _edges(self, matched: np.ndarray, first: float, count: int) -> np.ndarray:
         """Return the positions of the bits' edges, which drift with the transmitter's clock.
@@ -96,7 +99,9 @@ class Detector:
         beat = np.einsum("ij,j", squares, tone) * np.einsum("ij,j", squares, tone.conj()).conj()
         beat *= np.exp(2j * np.pi / self._period * (starts - first))
         beat /= np.abs(beat) ** 0.75 + 1e-300  # So that the strong part of a fade does not rule.
-        delay = _unwrapped(_smooth(beat, _TIMING_WINDOW)) * (self._period / (2 * np.pi))
+        drift = np.angle(np.vdot(beat[:-1], beat[1:])) * np.arange(blocks)
+        angle = drift + _unwrapped(_smooth(beat * np.exp(-1j * drift), _TIMING_WINDOW))
+        delay = angle * (self._period / (2 * np.pi))
         return np.asarray(edges + np.interp(edges, starts + size / 2, delay))
 
 
@@ -117,15 +122,6 @@ def _equalise(symbols: np.ndarray, signs: np.ndarray) -> np.ndarray:
     gram = rows.T @ rows
     gram += np.eye(len(gram)) * (1e-4 * gram.trace() / len(gram) + 1e-30)
     return np.asarray(rows @ np.linalg.solve(gram, (2.0 * signs - 1) @ rows))
-
-
-def _follow(symbols: np.ndarray, bits: np.ndarray) -> np.ndarray:
-    """Return the symbols' signs, by the phase that a first reading of the bits implies."""
-    signs = np.cumprod(np.concatenate(([1.0], 2.0 * bits - 1)))
-    channel = symbols * np.convolve(signs, _RESPONSE, "same").conj()
-    # A wrong bit turns all that follows by half a cycle, which the square does not show.
-    phase = _unwrapped(_smooth(channel * channel, _QUICK_WINDOW)) / 2
-    return np.asarray((symbols * np.exp(-1j * phase)).real > 0)
 
 
 def _smooth(values: np.ndarray, window: np.ndarray) -> np.ndarray:

@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from . import burst
+from .gmsk import BT
 
-BT = 0.35
 PREAMBLE_BITS = 8 * len(burst.PREAMBLE)
 SYNC = np.unpackbits(np.frombuffer(burst.SYNC_WORD, np.uint8))
 
