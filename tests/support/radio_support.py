@@ -18,19 +18,14 @@ time, and `Hardware(latency=...)` stands for its delay. A source on the host's c
 ahead of the air: give its slot period as `spacing`, and its bursts wait their turn.
 """
 
+import re
 import time
 
 from example_support import PATIENCE, grcc, read_grc, write_grc
 from gnuradio.relaystream import flowgraphs
 from gnuradio.relaystream.radio.simulated import Air, Hardware
 
-# The radio blocks, and the parameter that names each sink's length tag.
-RADIOS = {
-    "uhd_usrp_source": None,
-    "uhd_usrp_sink": "len_tag_name",
-    "soapy_custom_source": None,
-    "soapy_custom_sink": "length_tag_name",
-}
+RADIOS = {"uhd_usrp_source", "uhd_usrp_sink", "soapy_custom_source", "soapy_custom_sink"}
 
 
 def _block(name, kind, **parameters):
@@ -38,24 +33,34 @@ def _block(name, kind, **parameters):
     return {"name": name, "id": kind, "parameters": parameters, "states": states}
 
 
+def _length_tag(sink, flowgraph):
+    """A USRP sink has a parameter for it. A Soapy sink gets it from a snippet."""
+    code = "\n".join(block["parameters"].get("code", "") for block in flowgraph["blocks"])
+    if call := re.search(rf"self\.{sink['name']}\.set_length_tag_name\(self\.(.*)\)", code):
+        return call[1]
+    return sink["parameters"].get("len_tag_name", '""')
+
+
 def with_simulated_radios(path):
-    """A flowgraph whose radios are simulated, with the further parameters `air` and `hardware`."""
+    """A flowgraph whose radios are simulated, with parameters for their air and hardware."""
     flowgraph = read_grc(path)
     for block in flowgraph["blocks"]:
         if block["id"] not in RADIOS:
             continue
-        old, tag = block["parameters"], RADIOS[block["id"]]
+        old, sink = block["parameters"], block["id"].endswith("sink")
         # uhd.tune_request(frequency, lo_offset) leaves the samples centred on the frequency.
         frequency = str(old["center_freq0"]).replace("uhd.tune_request", "(lambda f, *_, **__: f)")
-        block["id"] = "relaystream_simulated_sink" if tag else "relaystream_simulated_source"
+        tag = {"length_tag": _length_tag(block, flowgraph)} if sink else {}
+        block["id"] = "relaystream_simulated_sink" if sink else "relaystream_simulated_source"
         block["parameters"] = {
             "frequency": frequency,
             "samp_rate": old["samp_rate"],
             "air": "air",
-            "hardware": "hardware",
-            **({"length_tag": old.get(tag, '""')} if tag else {}),
+            "hardware": "tx_hardware or hardware" if sink else "hardware",
+            **tag,
         }
-    flowgraph["blocks"] += [_block(name, "parameter", value="None") for name in ("air", "hardware")]
+    for name in ("air", "hardware", "tx_hardware"):
+        flowgraph["blocks"].append(_block(name, "parameter", value="None"))
     return flowgraph
 
 
@@ -91,7 +96,7 @@ class Bench:
             top.wait()
 
     def add(self, name, hardware=None, spacing=0.0, **parameters):
-        """Build a flowgraph, whose radios share `hardware`, and return its top block."""
+        """Build a flowgraph, and return it. Sinks have `hardware` too, or else `tx_hardware`."""
         known = len(self.air.stations)
         top = self.classes[name](air=self.air, hardware=hardware or Hardware(), **parameters)
         for radio in self.air.stations[known:]:

@@ -147,7 +147,8 @@ class Air:
             with self.lock:
                 self.now = target
                 for each in running:
-                    each.advance()
+                    if each.running:  # It may have stopped meanwhile.
+                        each.advance()
                 needed = min(each.needs_from() for each in running)
                 self.signals = [signal for signal in self.signals if signal.end > needed]
 

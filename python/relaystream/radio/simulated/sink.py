@@ -31,7 +31,7 @@ class radio_sink(Radio):
         hardware: the radio's oscillator, buffers and flaws, or None for the defaults.
         air: the air that it sends on, or None for a common one in real time.
         name: its name in warnings and in the air's log.
-        spacing: the least seconds between the starts of tagged bursts that have no `tx_time`.
+        spacing: the least seconds between the starts of bursts that have no `tx_time`.
             The host's clock outruns virtual time, so give the slot period of a source on it.
     """
 
@@ -125,16 +125,23 @@ class radio_sink(Radio):
             self._report("underflows", "underflow", "underflow: the samples came too slowly")
         self._sending, self._free_at = True, start + len(samples) / self._rate
         for first, last in [(0, len(samples))] if self._length_tag else _loud_runs(samples):
-            signal = Signal(
-                samples[first:last], start + first / self._rate, self._rate, self._carrier
-            )
+            begins = start + first / self._rate
+            if (
+                not self._length_tag
+                and self._burst
+                and (begins - self._burst.end) * self._rate > GAP
+            ):
+                wait = max(0, self._burst.start + self.spacing - begins)
+                start, begins, self._free_at = start + wait, begins + wait, self._free_at + wait
+                self._burst = None
+            signal = Signal(samples[first:last], begins, self._rate, self._carrier)
             if gain := self._logged(signal).gain:
                 self.air.signals.append(signal._replace(samples=signal.samples * np.float32(gain)))
 
     def _logged(self, signal: Signal) -> Burst:
         """The burst that a signal begins or continues."""
         burst = self._burst
-        if not burst or (not self._length_tag and (signal.start - burst.end) * self._rate > GAP):
+        if burst is None:
             number = self.counts["bursts"]
             burst = Burst(self._sender, number, self._frequency, signal.start, signal.end)
             self.counts["bursts"] += 1
