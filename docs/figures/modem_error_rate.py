@@ -13,15 +13,14 @@ from gnuradio import relaystream as rs
 from gnuradio.relaystream.radio.burst import CRC_SIZE, HEADER_SIZE
 from tqdm import tqdm
 
-EB_N0_DB = np.arange(6, 13.1, 1)
-COLOURS = {30: "#0072B2", 300: "#E69F00", 1500: "#009E73"}  # By frame size.
+EB_N0_DB = np.arange(7, 13.1, 1)
+COLOURS = {30: "#0072B2", 300: "#E69F00"}  # By frame size.
 AMPLITUDE = 0.7
 # Frame size, carrier offset, DC over the signal's amplitude, marker and label.
 CASES = [
     (30, 0.0, 0.0, "o", "30 bytes"),
     (300, 0.0, 0.0, "o", "300 bytes"),
     (300, 0.15, 10**0.5, "x", "300 bytes, carrier off by 15%, DC at +10 dB"),
-    (1500, 0.0, 0.0, "o", "1,500 bytes"),
 ]
 
 
