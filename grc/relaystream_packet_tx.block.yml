@@ -46,6 +46,13 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if zero_fill else 'part' }
+- id: timing_ports
+  label: Timing Ports
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Hide, Show]
+  hide: part
 
 inputs:
 - domain: message
@@ -53,9 +60,11 @@ inputs:
 - domain: message
   id: clock
   optional: true
+  hide: ${ not timing_ports }
 - domain: message
   id: async_msgs
   optional: true
+  hide: ${ not timing_ports }
 
 outputs:
 - domain: stream
@@ -104,6 +113,8 @@ documentation: |-
   Fill Slots: pads each burst with silence to the slot period, so that a simulated channel fades in the slots' time. Leave it off with a radio.
 
   Zero Fill: sends zeros between the bursts, and no tags, for a radio that needs an unbroken stream, such as a HackRF. The sink must set the pace.
+
+  Timing Ports: shows the ports clock and async_msgs, for timed bursts.
 
   in: frames. A tx_time in the metadata, in seconds, becomes the tag that times a USRP's burst.
   clock: the output of a Packet Receiver with timestamps, on the same radio. A burst whose time has passed is then dropped, and counted as late_bursts.

@@ -64,7 +64,7 @@ def test_rayleigh_fading_is_recorded_and_delivers_nothing_wrong(scripts, tmp_pat
     rng = np.random.default_rng(1)
     messages = [rng.bytes(20) for _ in range(600)]
     traces = {"record1": tmp_path / "hop1.txt", "record2": tmp_path / "hop2.txt"}
-    channel = {"fade_depth": 0, "k_factor": 0, "snr": 16, "doppler": 10}
+    channel = {"fade_depth": 0, "k_factor": 0, "snr": 11, "doppler": 10}
     sizes = {"payload_size": 20, "slot_period": 0.004}
     received, counters = send(
         scripts["radio_loopback"], b"".join(messages), tmp_path, **sizes, **channel, **traces
@@ -126,6 +126,14 @@ def test_one_message_crosses_both_modems_with_nothing_behind_it(slot_period):
         tb.stop()
         tb.wait()
     assert out.frames == [b"only this"]
+
+
+@pytest.mark.parametrize("name", ["radio_loopback", "ofdm_loopback"])
+def test_a_loopback_packs_datagrams_that_are_larger_than_a_slot(name, scripts, tmp_path):
+    data = np.random.default_rng(4).bytes(10 * 500)
+    received, counters = send(scripts[name], data, tmp_path, slot_bytes=120, datagram_size=500)
+    assert received == data
+    assert counters["destination"]["delivered"] == 10 and counters["source"]["messages"] >= 50
 
 
 def test_an_end_to_end_plan_file_runs_through_the_modem(scripts, tmp_path):

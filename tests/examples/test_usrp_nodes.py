@@ -14,6 +14,7 @@ from example_support import GRACE, Node, free_ports, grcc, read_grc, write_grc
 from gnuradio.relaystream.resources import EXAMPLES
 
 FLOWGRAPHS = sorted(EXAMPLES.glob("usrp/*.grc"))
+UNTIMED = [path for path in FLOWGRAPHS if not path.name.startswith("timed_")]
 STAND_INS = {"uhd_usrp_sink": "zeromq_push_sink", "uhd_usrp_source": "zeromq_pull_source"}
 
 
@@ -31,7 +32,7 @@ def without_radios(path):
 @pytest.fixture(scope="module")
 def scripts(tmp_path_factory):
     directory = tmp_path_factory.mktemp("usrp")
-    compiled = grcc([write_grc(without_radios(path), directory) for path in FLOWGRAPHS], directory)
+    compiled = grcc([write_grc(without_radios(path), directory) for path in UNTIMED], directory)
     assert not any("uhd." in script.read_text() for script in compiled.values())
     return compiled
 
@@ -87,4 +88,5 @@ def test_the_radios_are_set_up_for_tagged_bursts(tmp_path):
     hop1 = {defaults["usrp_source", "tx"], defaults["usrp_relay", "rx"]}
     hop2 = {defaults["usrp_relay", "tx"], defaults["usrp_destination", "rx"]}
     assert len(hop1) == len(hop2) == 1 and hop1 != hop2
+    assert {value for (name, _), value in defaults.items() if name.startswith("timed_")} == hop1
     assert defaults["link_check_tx", "tx"] == defaults["link_check_rx", "rx"]

@@ -29,9 +29,9 @@ class SlowSink(gr.sync_block):
         return len(input_items[0])
 
 
-def connected(tx, sink, feeder, port="in"):
+def connected(tx, sink, feeder):
     tb = gr.top_block()
-    tb.msg_connect(feeder, "out", tx, port)
+    tb.msg_connect(feeder, "out", tx, "in")
     tb.connect(tx, sink)
     return tb
 
@@ -101,10 +101,11 @@ def test_late_bursts_are_dropped_and_the_radios_reports_counted():
     until(lambda: tx.counters()["late_at_radio"])
     until(lambda: frames.send([timed(b"late", 4.999)]) or tx.counters()["late_bursts"])
     frames.send([timed(b"in time", 5.001)])
-    frames.end()
+    until(lambda: any(pmt.to_python(tag.value) == (5, 5.001 % 1) for tag in sink.tags()))
+    for feeder in (frames, clock, radio):
+        feeder.end()
     wait_for_end(tb)
-    times = [pmt.to_python(tag.value) for tag in sink.tags() if str(tag.key) == "tx_time"]
-    assert sum(times[-1]) == pytest.approx(5.001) and tx.counters()["late_at_radio"] == 1
+    assert tx.counters()["late_at_radio"] == 1
 
 
 @pytest.mark.parametrize(("speed", "expected"), [(1 + 20e-6, 103.3), (0.5, 101.5)])

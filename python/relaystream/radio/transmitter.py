@@ -2,6 +2,7 @@
 """The modem's transmitter: PDUs in, tagged GMSK bursts out."""
 
 import math
+import threading
 import time
 from collections import deque
 from dataclasses import dataclass
@@ -67,6 +68,7 @@ class _Sender(CountingBlock):
     ) -> None:
         super().__init__("packet_tx", [], [np.complex64], _COUNTERS + _RADIO_COUNTERS)
         self.queue: deque[tuple[bytes, float | None]] = deque()
+        self.ended = threading.Event()
         self._modulator = modulator
         self._length_tag = pmt.intern(length_tag)
         self._slot = slot
@@ -84,6 +86,14 @@ class _Sender(CountingBlock):
             longest = (burst.MAX_FRAME + burst.OVERHEAD) * 8 * slot.samples_per_symbol
             self.set_min_noutput_items(longest)
             self.set_min_output_buffer(0, 2 * longest + 2)
+
+    def start(self) -> bool:
+        self.ended.clear()
+        return True
+
+    def stop(self) -> bool:
+        self.ended.set()
+        return True
 
     def accept(self, message: Any) -> None:
         frame = self.payload_of(message)
@@ -224,6 +234,13 @@ class packet_tx(gr.hier_block2):
             self.msg_connect(self, port, self._sender, port)
         self.connect(self._sender, self)
 
+    def wait_until_ended(self) -> None:
+        """Wait until the input has ended and its last burst is written, or the flowgraph stops.
+
+        A flowgraph that also receives does not end by itself, and can be stopped after this.
+        """
+        self._sender.ended.wait()
+
     def counters(self) -> dict[str, int]:
-        """Return the counts of frames sent, of those dropped for each cause, and of those queued."""
+        """Return the counts of frames sent, dropped for each cause, and queued."""
         return {**self._sender.counts, "queued": len(self._sender.queue)}
