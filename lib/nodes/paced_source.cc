@@ -70,8 +70,7 @@ bool paced_source::offer(datagram payload, double now)
 void paced_source::restart_at(double now)
 {
     d_pacer.restart_at(now, d_T);
-    for (size_t i = 0; i < d_queued; ++i)
-        d_queue[(d_front + i) % d_queue.size()].since = now;
+    d_ready = now + d_T * d_settings.slot_period;
 }
 
 double paced_source::next_tick() const
@@ -102,7 +101,7 @@ void paced_source::drop_expired(double now)
 {
     if (d_settings.max_wait == 0 || (d_packer && d_packer->in_datagram()))
         return;
-    for (; d_queued > 0 && now - d_queue[d_front].since > d_settings.max_wait; pop()) {
+    for (; d_queued > 0 && head_wait(now) > d_settings.max_wait; pop()) {
         ++d_expired;
         if (on_expired)
             on_expired(d_queue[d_front].view());
@@ -124,7 +123,7 @@ void paced_source::send_slot(double now)
 void paced_source::send_from_queue(double now)
 {
     const auto sent = [&] {
-        note_wait(now - d_queue[d_front].since);
+        note_wait(head_wait(now));
         ++d_payloads;
         pop();
     };

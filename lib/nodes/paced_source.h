@@ -68,6 +68,10 @@ private:
         return d_queued == 0 && d_source.at_rest() &&
                (d_finished || !d_settings.continuous);
     }
+    double head_wait(double now) const
+    {
+        return now - std::max(d_queue[d_front].since, d_ready);
+    }
     void pop();
     void drop_expired(double now);
     void send_slot(double now);
@@ -83,6 +87,7 @@ private:
     std::vector<waiting> d_queue; // a ring whose entries keep their memory
     size_t d_front = 0;
     size_t d_queued = 0;
+    double d_ready = -never; // when a continuous source has sent its first idle slots
     bool d_finished = false;
     double d_flush_time = never;
     int64_t d_payloads = 0;

@@ -54,6 +54,8 @@ void sequencer::push(const frame& parsed, double now)
     if (verdict == stream_lock::verdict::ours) {
         const int64_t slot =
             position() + stream_lock::distance(parsed.head.slot, position());
+        if (!is_new(slot, parsed.head))
+            return;
         note_arrival(slot, parsed.head);
         return take(slot, parsed);
     }
@@ -70,11 +72,13 @@ void sequencer::take_held()
 {
     const held_frames& held = d_lock.held();
     const size_t count = d_lock.borne_out();
-    note_arrival(held[count - 1].head.slot, held[count - 1].head);
+    if (const header& last = held[count - 1].head; last.slot > newest())
+        note_arrival(last.slot, last);
     d_sent_in = held.back().head.slot + held.back().head.lag;
     d_count.stale -= count;
     for (size_t i = 0; i < count; ++i)
-        take(held[i].head.slot, held[i]);
+        if (is_new(held[i].head.slot, held[i].head))
+            take(held[i].head.slot, held[i]);
     d_lock.release(count);
     warn_of_rival();
 }
@@ -82,8 +86,6 @@ void sequencer::take_held()
 // What the time of a frame's arrival tells.
 inline void sequencer::note_arrival(int64_t slot, const header& head)
 {
-    if (slot < std::max(d_first, d_closed - d_memory) || d_node.is_repeat(slot, head))
-        return;
     // A frame that is only forwarded states no lag, so an earlier frame's still counts.
     d_sent_in = std::max(slot + head.lag, std::min(d_sent_in, slot + longest_short_lag));
     // A relay's clock goes on sending for a while after the source has died.
@@ -125,21 +127,27 @@ void sequencer::note_gap(int64_t slot, const gap_note& note)
                  restarted ? outcome::unknown : outcome::never_sent);
 }
 
-void sequencer::take(int64_t slot, const frame& parsed)
+// Counts a frame that is of no use. Even such a one may tell of a gap.
+inline bool sequencer::is_new(int64_t slot, const header& head)
 {
-    if (parsed.head.gap)
-        note_gap(slot, *parsed.head.gap);
+    if (head.gap)
+        note_gap(slot, *head.gap);
     if (slot < std::max(d_first, d_closed - d_memory)) {
         ++d_count.stale;
-        return;
+        return false;
     }
-    if (d_node.is_repeat(slot, parsed.head)) {
+    if (d_node.is_repeat(slot, head)) {
         ++d_count.duplicate;
         // An earlier relay may have made the very patch that this one has.
         if (slot <= d_closed && !d_log.received(slot))
             d_log.note_frame(slot, false);
-        return;
+        return false;
     }
+    return true;
+}
+
+void sequencer::take(int64_t slot, const frame& parsed)
+{
     ++d_count.frames;
     d_count.late += slot <= d_closed;
     d_last_input = slot;

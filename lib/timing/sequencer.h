@@ -122,6 +122,7 @@ private:
     void note_arrival(int64_t slot, const header& head);
     void set_clock(int64_t slot, const header& head, bool source_lives);
     void note_gap(int64_t slot, const gap_note& note);
+    bool is_new(int64_t slot, const header& head);
     void take(int64_t slot, const frame& parsed);
     void warn_of_rival();
 

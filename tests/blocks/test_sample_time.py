@@ -67,6 +67,7 @@ def test_timed_nodes_share_a_frequency_with_clocks_that_differ(plan):
     chain.wait_for(count)
     chain.stop()
     first = sent_by(chain)
+    assert source.counters()["worst_wait"] in (298, 299)  # the idle start is no wait
     assert [at for at, _ in first] == pytest.approx([7 + (2 + s) * PERIOD for s in range(count)])
 
     erased = dcsw_slots(plan, count, 1)[0] if isinstance(plan, rs.Plan) else range(30, count, 12)

@@ -53,10 +53,6 @@ def carry(classes, which, plan, data, directory, hardware, source_options, **opt
         )
         out = Collector()
         end.msg_connect(end.destination, "out", out, "in")
-        for station in bench.air.stations:
-            # A source that had nothing to give would rest for 250 ms, and hold the air up.
-            if hasattr(station, "set_blkd_input_timer_value"):
-                station.set_blkd_input_timer_value(1)
         bench.start()
         bench.wait_until(
             lambda: end.file_out.counters()["bytes"] == len(data)

@@ -22,8 +22,8 @@ from .stamps import entry, number_in
 
 QUEUE_LIMIT = 65536
 ZERO_FILL_BUFFER = 0.002  # seconds
-# Zeros that end a filled stream, to push its last burst through a HackRF's buffer.
-FLUSH_SAMPLES = 131072
+# Zeros that end a filled stream, to push its last burst through the four buffers of a HackRF.
+FLUSH_SAMPLES = 5 * 131072
 
 _IN, _CLOCK, _ASYNC = map(pmt.intern, ("in", "clock", "async_msgs"))
 _TX_TIME, _SEARCHED, _EVENT_CODE = map(pmt.intern, ("tx_time", "searched", "event_code"))

@@ -47,6 +47,9 @@ class radio_source(Radio):
         self._sampled = 0
         self._expected = -1
         self._stalled_until = 0.0
+        # After a call that gives nothing, the scheduler would rest for 250 ms and hold the air up.
+        if hasattr(self, "set_blkd_input_timer_value"):
+            self.set_blkd_input_timer_value(1)
 
     def stall(self, seconds: float) -> None:
         """Act as a host that reads nothing for a while. The samples wait, or overflow.
