@@ -32,15 +32,16 @@ public:
         d_count -= count;
     }
 
-    //! Keeps a copy under this slot number. Returns false if it has that slot already.
+    //! Keeps a copy under this slot number. Returns false if it has that frame already.
     bool insert(int64_t slot, const frame& original)
     {
         const auto begin = d_frames.begin();
-        const auto later = [slot](const entry& one) {
-            return one.copy.head.slot >= slot;
+        const auto later = [slot](const entry& one) { return one.copy.head.slot > slot; };
+        const auto same = [&](const entry& one) {
+            return one.copy.head.slot == slot &&
+                   one.copy.head.patch == original.head.patch;
         };
-        const auto same = std::find_if(begin, begin + d_count, later);
-        if (same != begin + d_count && same->copy.head.slot == slot)
+        if (std::any_of(begin, begin + d_count, same))
             return false;
         if (d_count == d_frames.size())
             drop_earliest(1);

@@ -3,10 +3,10 @@
 
 namespace gr::relaystream::codec {
 
-// A successor is held for up to 2T slots, and loses none of them.
+// A successor is held for up to 2T slots, some of which may have a patch too.
 stream_lock::stream_lock(const settings& setup)
     : d_setup(setup),
-      d_held(2 * setup.T + 4, setup.n, setup.max_frame_size)
+      d_held(3 * setup.T + 4, setup.n, setup.max_frame_size)
 {
 }
 

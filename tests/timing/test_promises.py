@@ -128,7 +128,11 @@ def test_beyond_the_model_each_message_is_delivered_or_reported_exactly_once(par
         period = rng.choice([0, 1])
         events = departures
         for node in nodes:
-            erased = draw_wild(rng, plan, len(events))
+            # Nobody can report messages of which no word comes, so the latest slots get through.
+            latest = sorted(range(len(events)), key=[slot_of(x) for _, x in events].__getitem__)[
+                -2:
+            ]
+            erased = draw_wild(rng, plan, len(events)) - set(latest)
             jitter = draw_jitter(rng, rng.choice([0, 0.3, 2, 6]))
             arrivals = reordering_link(events, erased, jitter)
             events = list(drive(node(plan, slot_period=period), arrivals, finish=True))
