@@ -35,17 +35,21 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
     Raises OSError if the file cannot be read, and ValueError, naming the file, if it is larger
     than `max_bytes` or is not text.
     """
-    name = os.fspath(path)
-    with open(name, "rb") as file:
+    try:
+        return decode_text(read_bytes(path, max_bytes))
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def read_bytes(path: str | os.PathLike[str], max_bytes: int) -> bytes:
+    """Return a file's content, or raise ValueError if it is larger than `max_bytes`."""
+    with open(path, "rb") as file:
         size = os.fstat(file.fileno()).st_size
         # A pipe reports no size, so the read is bounded too.
         data = file.read(max_bytes + 1) if size <= max_bytes else b""
     if max(size, len(data)) > max_bytes:
-        raise ValueError(f"{name}: the file is larger than the limit of {max_bytes:,} bytes")
-    try:
-        return decode_text(data)
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise ValueError(f"the file is larger than the limit of {max_bytes:,} bytes")
+    return data
 
 
 def decode_text(data: bytes) -> str:

@@ -2,7 +2,9 @@
 """Loss traces: read them from the logs that people have, and describe their bursts."""
 
 from .bursts import BurstStatistics, burst_statistics
-from .reader import MAX_BYTES, LoadedTrace, load_trace, read_trace
+from .formats.common import MAX_BYTES
+from .reader import load_trace, read_trace
+from .result import LoadedTrace
 from .sequence import MAX_SLOTS
 
 __all__ = [
