@@ -20,10 +20,12 @@ OPTIONS = [
     {"column": 2},
     {"column": "all"},
     {"wrap": 256},
+    {"stream": 2},
+    {"column": 2, "form": "flags"},
     {"wrap": 2**62, "max_jump": 100_000},
 ]
 SPELLINGS = [("0", "1"), ("0.0", "1.0"), ("FALSE", "TRUE"), ("no", "yes"), ('"0"', '"1"')]
-EXTRAS = [("time", "{}.25"), ("rssi", "-7{}"), ("note", '"a, b"'), ("node", "1"), ("slot", "{}")]
+EXTRAS = [("time_s", "{}.25"), ("rssi", "-7{}"), ("note", '"a, b"'), ("node", "1"), ("slot", "{}")]
 TITLES = ["", "", "Bench test\n", "# run 3\n", "\n\n", "Run 12 of the link test\n\n"]
 
 

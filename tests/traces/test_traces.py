@@ -204,7 +204,6 @@ def test_a_long_outage_is_read_when_allowed(file):
         (rows("{ok}", "empfangen\n"), "71% of the slots are lost"),
         (rows("{x}", "Packets received at the gateway\nvalue\n"), "speaks of packets received"),
         ("0\n1\n\n0\n", "empty lines"),
-        ("node,seq\n1,1\n2,1\n1,2\n2,3\n", "one sender"),
         ("10\n11\n100\n101\n", "96% of the sequence numbers are absent"),
         ('lost\n""\n1\n0\n', "empty lines"),
         ("lost\n\n1\n0\n", "empty lines"),

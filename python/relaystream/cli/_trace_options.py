@@ -1,17 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that say how to read trace files, for every command that reads them."""
+"""How every command reads trace files, and tells what it found in them."""
 
 from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+from ._results import percent, table
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-_NAMES = ("form", "column", "one_means", "wrap", "max_jump")
+    from ..traces import BurstStatistics, LoadedTrace
+
+_NAMES = ("form", "column", "one_means", "wrap", "max_jump", "stream")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -50,10 +55,33 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="believe steps of up to N between sequence numbers (default: 10000)",
     )
+    group.add_argument(
+        "--stream", action="append", help="one of several streams: its label or its number from 1"
+    )
 
 
 def load(path: str, args: argparse.Namespace, hop: int, hops: int = 2) -> NDArray[np.uint8]:
     """Read the trace of one hop, counted from 1, and say on standard error how it was read."""
+    return read(path, args, hop, hops).pattern
+
+
+def read(path: str, args: argparse.Namespace, hop: int, hops: int) -> LoadedTrace:
+    """Like `load`, but returns all that was read."""
+    trace = read_quietly(path, args, hop, hops)
+    spacing = f"; a packet every {1000 * trace.spacing:.4g} ms" if trace.spacing else ""
+    print(f"hop {hop}: {path}: {trace.description}{spacing}", file=sys.stderr)
+    warn(path, trace)
+    return trace
+
+
+def warn(path: str, trace: LoadedTrace) -> None:
+    """Print the reader's doubts on standard error."""
+    for caution in trace.cautions:
+        print(f"warning: {path}: {caution}", file=sys.stderr)
+
+
+def read_quietly(path: str, args: argparse.Namespace, hop: int, hops: int) -> LoadedTrace:
+    """Read the trace of one hop with its share of the options."""
     from ..traces import load_trace
 
     options = {}
@@ -63,8 +91,25 @@ def load(path: str, args: argparse.Namespace, hop: int, hops: int = 2) -> NDArra
                 flag = name.replace("_", "-")
                 raise ValueError(f"--{flag} can be given once, or once for each hop")
             options[name] = values[(hop - 1) % len(values)]
-    trace = load_trace(path, **options)
-    print(f"hop {hop}: {path}: {trace.description}", file=sys.stderr)
-    for caution in trace.cautions:
-        print(f"warning: {path}: {caution}", file=sys.stderr)
-    return trace.pattern
+    return load_trace(path, **options)
+
+
+def burst_table(statistics: Sequence[BurstStatistics]) -> str:
+    """The bursts of each hop, under a title."""
+    bursts = [["hop", "slots", "loss", "bursts", "mean", "longest", "p", "r", "length:count"]]
+    for hop, each in enumerate(statistics, 1):
+        lengths = [f"{length}:{count}" for length, count in each.lengths.items()]
+        bursts.append(
+            [
+                f"{hop}",
+                f"{each.slots:,}",
+                percent(each.loss),
+                f"{each.bursts:,}",
+                f"{each.mean_burst:.2f}",
+                f"{each.longest_burst}",
+                f"{each.p:.3g}",
+                f"{each.r:.3g}",
+                " ".join(lengths[:6] + ["..."] * (len(lengths) > 6)),
+            ]
+        )
+    return "Bursts (p and r are those of the nearest Gilbert channel)\n" + table(bursts)

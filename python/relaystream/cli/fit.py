@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -20,6 +21,9 @@ from ._results import cells, headings, parameters, percent, table
 
 if TYPE_CHECKING:
     from ..simulation import Fit, Result
+    from ..traces import LoadedTrace
+
+_SAME_SPACING = 1.05
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +33,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "later", nargs="+", default=[], metavar="HOP", help="those of the later hops, if any"
     )
     later.required = False
-    parser.add_argument("-T", type=int, required=True, help="the deadline, in slots")
+    deadline = parser.add_mutually_exclusive_group(required=True)
+    deadline.add_argument("-T", type=int, help="the deadline, in slots")
+    deadline.add_argument(
+        "--deadline-ms", type=_milliseconds, metavar="MS", help="the deadline, in milliseconds"
+    )
+    parser.add_argument(
+        "--spacing-ms",
+        type=_milliseconds,
+        metavar="MS",
+        help="the time between packets, for --deadline-ms (default: from the logs' times)",
+    )
     parser.add_argument(
         "--min-rate",
         type=_rate,
@@ -70,10 +84,13 @@ def run(args: argparse.Namespace) -> int:
     if args.json and args.csv == "-":
         raise ValueError("--json and --csv - cannot share the standard output")
     max_sets = DEFAULT_MAX_SETS if args.max_sets is None else args.max_sets
+    if args.spacing_ms and not args.deadline_ms:
+        raise ValueError("--spacing-ms goes with --deadline-ms; -T is in slots already")
+    traces = [_trace_options.read(path, args, i, len(paths)) for i, path in enumerate(paths, 1)]
     search = partial(
         fit,
-        hops=[_trace_options.load(path, args, i, len(paths)) for i, path in enumerate(paths, 1)],
-        T=args.T,
+        hops=[trace.pattern for trace in traces],
+        T=_slots(args, paths, traces) if args.deadline_ms else args.T,
         min_rate=args.min_rate,
         max_sets=None if args.exhaustive else max_sets,
         jobs=args.jobs,
@@ -94,6 +111,40 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         plots.trade_off(found, args.plot)
     return 0
+
+
+def _milliseconds(text: str) -> float:
+    try:
+        if 1e-6 <= float(text) <= 1e9:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a time in milliseconds, such as 150")
+
+
+def _slots(args: argparse.Namespace, paths: Sequence[str], traces: Sequence[LoadedTrace]) -> int:
+    """The whole slots that fit in the deadline."""
+    spacing = args.spacing_ms
+    if spacing is None:
+        spacings = [1000 * (trace.spacing or 0) for trace in traces]
+        if not all(spacings):
+            raise ValueError(
+                f"{paths[spacings.index(0)]} has no times of a known unit, so --deadline-ms needs "
+                "--spacing-ms; or give -T"
+            )
+        spacing = max(spacings)
+        if spacing > _SAME_SPACING * min(spacings):
+            listed = " and ".join(f"{each:.4g} ms" for each in spacings)
+            raise ValueError(
+                f"the hops' packet spacings disagree ({listed}); measure them at one packet rate, "
+                "or give --spacing-ms"
+            )
+    # A measured 20.001 ms must not cost a whole slot.
+    slots: int = math.floor(args.deadline_ms / spacing * (1 + (1e-9 if args.spacing_ms else 1e-3)))
+    if slots < 1:
+        raise ValueError(f"{args.deadline_ms:g} ms is less than one slot of {spacing:.4g} ms")
+    print(f"{args.deadline_ms:g} ms at {spacing:.4g} ms a packet is T = {slots}", file=sys.stderr)
+    return slots
 
 
 def _rate(text: str) -> Fraction:
@@ -120,26 +171,10 @@ def _table(results: Sequence[Result]) -> str:
 
 
 def _report(found: Fit) -> str:
-    bursts = [["hop", "slots", "loss", "bursts", "mean", "longest", "p", "r", "length:count"]]
-    for hop, each in enumerate(found.statistics, 1):
-        lengths = [f"{length}:{count}" for length, count in each.lengths.items()]
-        bursts.append(
-            [
-                f"{hop}",
-                f"{each.slots:,}",
-                percent(each.loss),
-                f"{each.bursts:,}",
-                f"{each.mean_burst:.2f}",
-                f"{each.longest_burst}",
-                f"{each.p:.3g}",
-                f"{each.r:.3g}",
-                " ".join(lengths[:6] + ["..."] * (len(lengths) > 6)),
-            ]
-        )
     tried = f"{'all ' * found.exhaustive}{found.sets_tried}"
     code = ", ".join(f"{name}={value}" for name, value in parameters(found.plan).items())
     parts = [
-        "Bursts (p and r are those of the nearest Gilbert channel)\n" + table(bursts),
+        _trace_options.burst_table(found.statistics),
         "Rate against loss: no plan tried beats these in both\n"
         + _table([*found.trade_off, found.uncoded]),
         "The best of each scheme\n" + _table(found.by_scheme),

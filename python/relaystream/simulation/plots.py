@@ -8,6 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..traces import LoadedTrace, burst_statistics
+from ..traces.bursts import loss_over_time
+
 if TYPE_CHECKING:
     from .fitting import Fit
 
@@ -78,6 +81,25 @@ def trade_off(found: Fit, path: str) -> None:
         _draw_losses(axes, [p["rate"] for p in points], points, label, _style(index, points[0]))
     axes.set(xlabel="Rate", ylabel=_LOSS, title=f"T = {found.plan.T}")
     axes.legend()
+    figure.savefig(path)
+
+
+def losses(trace: LoadedTrace, title: str, path: str) -> None:
+    """A trace's loss over time, and the lengths of its bursts."""
+    figure, (course, bursts) = _figure(2, width_ratios=(2, 1))
+    found, spacing = burst_statistics(trace.pattern), trace.spacing
+    edges, shares = loss_over_time(trace.pattern, 100)
+    course.stairs(100 * shares, edges * (spacing or 1), fill=True, color=_COLOURS[0])
+    course.axhline(100 * found.loss, color="black", linestyle="--", label=f"mean {found.loss:.2%}")
+    course.set(xlabel="Time (s)" if spacing else "Slot", ylabel="Packets lost (%)", ylim=(0, None))
+    course.set_title(title.replace("$", r"\$"))
+    course.legend()
+    bursts.vlines(list(found.lengths), 0, list(found.lengths.values()), color=_COLOURS[1])
+    bursts.plot(list(found.lengths), list(found.lengths.values()), "o", color=_COLOURS[1])
+    bursts.set(xlabel="Burst length (slots)", ylabel="Bursts", ylim=(0, None))
+    bursts.set_xlim(0, found.longest_burst * 1.05 + 1)
+    for axis in (bursts.xaxis, bursts.yaxis):
+        axis.get_major_locator().set_params(integer=True)
     figure.savefig(path)
 
 

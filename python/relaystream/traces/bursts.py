@@ -53,6 +53,12 @@ def run_lengths(marks: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return edges[::2], edges[1::2] - edges[::2]
 
 
+def loss_over_time(pattern: NDArray[np.uint8], parts: int) -> tuple[NDArray, NDArray]:
+    """The edges of up to `parts` even stretches of a trace, and the share lost in each."""
+    pieces = np.array_split(pattern, min(parts, len(pattern)))
+    return np.cumsum([0, *map(len, pieces)]), np.array([piece.mean() for piece in pieces])
+
+
 def burst_statistics(pattern: ArrayLike) -> BurstStatistics:
     """Describe the losses of a trace, and their bursts.
 

@@ -21,6 +21,7 @@ _BATCH = 500  # few enough rows alive that the garbage collector stays out of th
 
 # '#N/A' and its kin are cells that a spreadsheet failed to fill, not comments.
 _COMMENT = re.compile(r'^[ \t]*"?(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//).*', re.MULTILINE)
+_PANDAS_SERIES = re.compile(r'\A(?:"")?([,;\t])"?0"?(?=\n"?\d+"?\1)')
 _LINE = re.compile(r"[^\s,;|\"].*")
 _DAMAGED_VALUE = re.compile(r"[OolI?-]|\d+\S?|(?i:nan|-?inf|#?n/?a|null|none)|#[A-Z/0]+[!?]")
 
@@ -30,9 +31,11 @@ class Table:
 
     def __init__(self, text: str) -> None:
         text, comments = _without_comments(text)
+        text = _PANDAS_SERIES.sub(r"index\1value", text, 1) if text[:1] in ',;\t"' else text
         if text.lstrip()[:1] == "[" and text.rstrip()[-1:] == "]":
             text = text.replace("[", " ", 1).rstrip()[:-1]
-        starts = [text.rfind("\n", 0, m.start()) + 1 for m in _first_lines(text)]
+        firsts = islice(_LINE.finditer(text), _SAMPLE_LINES)
+        starts = [text.rfind("\n", 0, found.start()) + 1 for found in firsts]
         lines = [_line_at(text, start) for start in starts]
         self.separator = _find_separator(lines)
         self.sample = [self._split(line) for line in lines]
@@ -90,6 +93,12 @@ class Table:
         """The column's name, or '' if it has none."""
         return self.header[column] if column < len(self.header) else ""
 
+    def label(self, column: int | None) -> str:
+        """How a message names a column, or (None) all the cells."""
+        if name := self.caption if column is None else self.name(column):
+            return f"column {name[:40]!r}"
+        return "the file" if column is None else f"column {column + 1}"
+
     def sampled(self, column: int | None) -> list[str]:
         """The first cells that are not empty, of one column or (None) of all in reading order."""
         if column is None:
@@ -110,10 +119,10 @@ class Table:
         for chunk in _chunks(self.body, separator + "\n"):
             yield self._flat(chunk)
 
-    def columns(self, wanted: Sequence[int]) -> Iterator[list[list[str]]]:
-        """Batches of the wanted columns' cells."""
+    def columns(self, wanted: Sequence[int], needed: int) -> Iterator[list[list[str]]]:
+        """Batches of the wanted columns' cells. Each row must have `needed` cells or more."""
         if self.separator == " " or '"' in self.body:
-            yield from self._parsed(self._lines(), wanted, 0)
+            yield from self._parsed(self._lines(), wanted, needed, 0)
             return
         # Without quotes a line is a row, so a chunk can be cut whole. Each line end becomes a
         # cell, and if those fall at even steps, every row has the right width.
@@ -127,13 +136,13 @@ class Table:
             if regular and all(map(str.strip, cells[wanted[0] :: step])):
                 yield [cells[column::step] for column in wanted]
             else:
-                yield from self._parsed(lines.split("\n"), wanted, done)
+                yield from self._parsed(lines.split("\n"), wanted, needed, done)
             done += ends + 1
 
     def line_of(self, index: int, column: int | None) -> int:
         """The line that holds cell `index` of a column, or (None) of all the cells."""
         if column is not None:
-            filled = (i for i, row in enumerate(self._rows()) if _filled(row))
+            filled = (i for i, row in enumerate(self._reader(self._lines(), True)) if _filled(row))
             return self._line_of_row(next(islice(filled, index, None)))
         line = self.first_line
         for chunk in _chunks(self.body, self.separator + "\n"):
@@ -148,7 +157,7 @@ class Table:
         return line
 
     def _parsed(
-        self, lines: Iterable[str], wanted: Sequence[int], done: int
+        self, lines: Iterable[str], wanted: Sequence[int], needed: int, done: int
     ) -> Iterator[list[list[str]]]:
         """`columns` for any lines, which follow `done` rows."""
         reader = self._reader(lines, strict=True)
@@ -157,7 +166,8 @@ class Table:
                 rows = batch
                 regular = set(map(len, batch)) == {self.width}
                 if not (regular and all(map(str.strip, map(itemgetter(wanted[0]), batch)))):
-                    rows = [row for i, row in enumerate(batch, done) if self._check(row, i, wanted)]
+                    rows = [row for i, row in enumerate(batch, done) if self._check(row, i, needed)]
+                    rows = [row + [""] * (self.width - len(row)) for row in rows]
                 done += len(batch)
                 yield [list(map(itemgetter(column), rows)) for column in wanted]
         except csv.Error as error:
@@ -188,9 +198,6 @@ class Table:
         chunks = _chunks(self.body, "\n")
         return chain.from_iterable(chunk.removesuffix("\n").split("\n") for chunk in chunks)
 
-    def _rows(self) -> Iterator[list[str]]:
-        return self._reader(self._lines(), strict=True)
-
     def _line_of_row(self, row: int) -> int:
         """Counts the lines that the rows before `row` use up: a quoted cell may span several."""
         lines = enumerate(chain(self._lines(), [""]), self.first_line)
@@ -198,10 +205,10 @@ class Table:
             pass
         return next(lines)[0]
 
-    def _check(self, row: list[str], index: int, wanted: Sequence[int]) -> bool:
+    def _check(self, row: list[str], index: int, needed: int) -> bool:
         """Whether a row holds data; refuses one whose cells may stand in the wrong columns."""
         filled = _filled(row)
-        least = self.width if self.separator == " " else max(wanted) + 1
+        least = self.width if self.separator == " " else needed
         if filled and (filled > self.width or len(row) < least):
             raise ValueError(
                 f"line {self._line_of_row(index)} has {len(row)} cells, "
@@ -250,10 +257,6 @@ def _without_comments(text: str) -> tuple[str, list[str]]:
         elif line.lstrip(' \t"')[:1].isdigit():
             break
     return _COMMENT.sub(" ", text[:end]) + text[end:], comments
-
-
-def _first_lines(text: str) -> Iterator[re.Match[str]]:
-    return islice(_LINE.finditer(text), _SAMPLE_LINES)
 
 
 def _line_at(text: str, start: int) -> str:

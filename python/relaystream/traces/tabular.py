@@ -3,16 +3,21 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import sequence, words
-from .columns import Choice, are_flags, choose
-from .result import LARGEST_NUMBER, LoadedTrace, Options
+from . import clock, sequence, words
+from .columns import are_flags, choose, is_measurement, skips
+from .result import LARGEST_NUMBER, LoadedTrace, Options, describe, pick_stream
 from .table import Table
+
+_MOST_SENDERS = 150  # among the first 200 rows
+_RTP_INFO = re.compile(r"PT=.*?(?:SSRC=(\w+), )?Seq=(\d+)")
 
 
 def read_table(text: str, options: Options) -> LoadedTrace:
@@ -23,9 +28,9 @@ def read_table(text: str, options: Options) -> LoadedTrace:
         options: what the user said about it.
     """
     table = Table(text)
-    choice = choose(table, options.column, options.form)
-    reading = _Reading(table, choice, options.one_means, options.wrap, options.max_jump)
-    return reading.read(options.form)
+    if "Info" in table.header and options.column in (None, "Info") and _RTP_INFO.search(text):
+        return _read_packet_list(table, options)
+    return _Reading(table, options).read()
 
 
 def read_columns(
@@ -38,66 +43,114 @@ def read_columns(
         columns: lists or arrays of equal length, of numbers, truth values, strings or None (empty).
         options: what the user said about it.
     """
+    rows: Iterable[Sequence[object]] = zip(*columns, strict=True)
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerows([header] if len(header) else [])
-    writer.writerows(zip(*columns, strict=True))
-    return read_table(text.getvalue(), options)
+    writer.writerows(rows)
+    cells = text.getvalue()
+    # Under a header, a row that starts with '#' is data and not a comment.
+    return read_table(
+        re.sub(r'\n( *"?)(?=#|%|//)', r"\n\1'", cells) if len(header) else cells, options
+    )
+
+
+def _read_packet_list(table: Table, options: Options) -> LoadedTrace:
+    """Wireshark's export, whose Info column holds RTP's fields. Other packets are skipped."""
+    names = [name for name in ("Info", "Time", "Source", "Destination") if name in table.header]
+    lines = [""] * (table.first_line - 2) + ["seq\ttime_s\tstream"]
+    for batch in table.columns([table.header.index(name) for name in names], 1):
+        for cells in zip(*batch, strict=True):
+            row, rtp = dict(zip(names, cells, strict=True)), _RTP_INFO.match(cells[0])
+            parts = row.get("Source"), row.get("Destination"), rtp and rtp[1]
+            stream = " ".join(filter(None, parts)) or "RTP"
+            lines.append(f"{rtp[2]}\t{row.get('Time', '')}\t{stream}" if rtp else "")
+    wrap = 1 << 16 if options.wrap is None else options.wrap
+    trace = read_table("\n".join(lines), replace(options, column="seq", wrap=wrap))
+    said = trace.description.replace("column 'seq'", "Wireshark's column 'Info'")
+    return replace(trace, description=said)
 
 
 class _Reading:
-    """One pass over the chosen cells, which notes each decision for the user."""
+    """One pass over the chosen cells, which notes each decision and doubt for the user."""
 
-    def __init__(
-        self,
-        table: Table,
-        choice: Choice,
-        one_means: str | None,
-        wrap: int | None,
-        max_jump: int | None,
-    ) -> None:
-        self.table, self.column, self.counter = table, choice.column, choice.counter
-        self.one_means, self.wrap, self.max_jump = one_means, wrap, max_jump
+    def __init__(self, table: Table, options: Options) -> None:
+        self.table, self.options = table, options
+        self.column, self.counter = choose(table, options.column, options.form)
         self.name = table.caption if self.column is None else table.name(self.column)
-        self.sample = table.sampled(self.column)
+        self.label, self.sample = table.label(self.column), table.sampled(self.column)
+        self.others = [c for c in range(table.width) if self.column not in (None, c)]
+        self.guessing = options.form is None and options.column is None
         self.said: list[str] = []
         self.cautions: list[str] = []
+        self.streams: tuple[str, ...] = ()
+        self.rows: NDArray[np.intp] | None = None  # those of the chosen stream, if not all
 
-    def read(self, form: str | None) -> LoadedTrace:
-        table = self.table
+    def read(self) -> LoadedTrace:
+        table, form = self.table, self.options.form
         if not self.sample:
-            raise ValueError(f"{self._label(self.column)} is empty")
-        packed = form != "sequence" and self._is_packed(form)
-        if form == "flags" or packed or (form is None and self._has_flags()):
-            pattern = self._read_flags(packed)
+            raise ValueError(f"{self.label} is empty")
+        self._check_size_early()
+        self._pick_stream()
+        packed = form != "sequence" and self._is_packed()
+        asked = self.others and self.options.column is not None and form != "sequence"
+        if asked and not packed and self._is_measurement():
+            (pattern,), slots = self._cells((self.column, _holes)), None
+            self.said.append(f"a number in {self.label} is a packet received, all else is lost")
+        elif form == "flags" or packed or (form is None and self._has_flags()):
+            pattern, slots = self._read_flags(packed)
         else:
-            pattern = self._read_sequence(sure=form == "sequence")
+            pattern, slots = self._read_sequence()
         if table.titles:
             self.said.append(f"title lines skipped: {table.titles}")
-        self.cautions += [
-            f"{self._label(c)} has several values; a trace must hold one sender's packets"
-            for c, name in enumerate(table.header)
-            if words.names_sender(name) and self._is_mixed(c)
-        ]
         if table.has_gaps():
             self.cautions.append("empty lines among the values were skipped, not counted as slots")
         if self.column is None and table.separator and len(table.sample) > 1 and not packed:
             self.said.append(f"rows of {table.width} read left to right")
-        lost = int(np.count_nonzero(pattern))
-        head = f"{len(pattern):,} slots, {lost:,} lost ({lost / len(pattern):.1%})"
-        return LoadedTrace(pattern, "; ".join([head, *self.said]), tuple(self.cautions))
+        times = None
+        if not packed and (found := clock.find(table, self.others)):
+            (times,) = self._cells(found)
+            slots = np.arange(len(times)) if slots is None else slots
+            self.said.append(f"times in {table.label(found[0])}")
+        said, slots = describe(pattern, *self.said), None if times is None else slots
+        return LoadedTrace(pattern, said, tuple(self.cautions), times, slots, self.streams)
 
-    def _label(self, column: int | None) -> str:
-        name = self.name if column is None else self.table.name(column)
-        if name:
-            return f"column {name[:40]!r}"
-        return "the file" if column is None else f"column {column + 1}"
+    def _pick_stream(self) -> None:
+        table, stream = self.table, self.options.stream
+        senders = [c for c in self.others if words.names_sender(table.name(c))]
+        # A column that hardly ever repeats, such as a random port, tells no streams apart.
+        senders = [c for c in senders if stream or len(set(table.sampled(c))) <= _MOST_SENDERS]
+        if stream == "all" or (stream is None and not senders):
+            return
+        if not senders:
+            raise ValueError("--stream was given, but no column is named like 'stream' or 'node'")
+        seen: dict[str, int] = {}
 
-    def _is_mixed(self, column: int) -> bool:
-        """Whether another column has a few recurring values, which are not flags of its own."""
-        cells = self.table.sampled(column)
-        read = column in (self.column or 0, self.counter)
-        return not read and 1 < len(set(cells)) <= len(cells) / 2 and set(cells) != {"0", "1"}
+        def number(cells: list[str]) -> NDArray[np.intp]:
+            codes = {c: seen.setdefault(words.clean(c), len(seen)) for c in dict.fromkeys(cells)}
+            return np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
+
+        codes = self._cells(*((c, number) for c in senders))
+        _, first, key = np.unique(codes[0], return_index=True, return_inverse=True)
+        for more in codes[1:]:
+            _, first, key = np.unique(key * len(seen) + more, True, True)
+        names, counts = list(seen), np.bincount(key)
+        labels = {k: " ".join(names[c[first[k]]] for c in codes).strip() for k in np.argsort(first)}
+        # The row of a lost packet may name no sender.
+        keys = [k for k, label in labels.items() if label]
+        self.streams = tuple(labels[k] for k in keys)
+        if len(keys) > 1 or stream is not None:
+            chosen = keys[pick_stream([(labels[k], int(counts[k])) for k in keys], stream)]
+            self.said.append(f"stream {labels[chosen]!r} of {len(keys):,}")
+            self.rows = np.flatnonzero(key == chosen) if len(keys) > 1 else None
+            if len(labels) > len(keys) > 1:
+                self.cautions.append("rows that name no sender were left out")
+
+    def _is_measurement(self) -> bool:
+        if self.column is None or are_flags(self.sample) or words.polarity(self.name) == "lost":
+            return False
+        forced = self.options.form == "flags" and not words.names_sequence(self.name)
+        return forced or is_measurement(self.table, self.column)
 
     def _has_flags(self) -> bool:
         if words.names_sequence(self.name) and len(set(self.sample)) == len(self.sample):
@@ -105,154 +158,177 @@ class _Reading:
         # Under 'lost', other numbers are counts or the lost packets' own: never arrivals.
         return are_flags(self.sample) or words.polarity(self.name) == "lost"
 
-    def _is_packed(self, form: str | None) -> bool:
+    def _is_packed(self) -> bool:
         """Whether the cells are runs such as 0010110, and not numbers such as 10 and 11."""
         cells = self.sample
         if any(cell.strip("01") for cell in cells) or all(len(cell) == 1 for cell in cells):
             return False
-        if form == "flags" or len(cells) == 1:
+        if self.options.form == "flags" or len(cells) == 1:
             return True
         return all(len(cell) >= 4 for cell in cells[:-1]) and any(
             cell[0] == "0" or len(cell) > 10 for cell in cells
         )
 
-    def _cells(self, converters: list[Callable[[list[str]], NDArray]]) -> list[NDArray]:
-        """The chosen column, and its counter if it has a converter, as arrays."""
-        columns = [self.column, self.counter][: len(converters)]
-        self._check_size_early()
-        batches: Iterator[list[list[str]]]
-        if self.column is None:
-            batches = ([cells] for cells in self.table.all_cells())
-        else:
-            batches = self.table.columns([c for c in columns if c is not None])
-        parts: list[list[NDArray]] = [[] for _ in converters]
+    def _cells(self, *wanted: tuple[int | None, Callable[[list[str]], NDArray]]) -> list[NDArray]:
+        """Each column through its converter, for the rows of the chosen stream."""
+        table = self.table
+        batches: Iterator[list[list[str]]] = ([cells] for cells in table.all_cells())
+        if self.column is not None:
+            needed = 1 if wanted[0][1] is _holes else max(self.column, self.counter or 0) + 1
+            batches = table.columns([column or 0 for column, _ in wanted], needed)
+        parts: list[list[NDArray]] = [[] for _ in wanted]
         done = slots = 0
         for batch in batches:
-            for convert, cells, part, column in zip(
-                converters, batch, parts, columns, strict=False
-            ):
+            for (column, convert), cells, part in zip(wanted, batch, parts, strict=True):
                 try:
                     part.append(convert(cells))
                 except _BadCell as bad:
-                    line = self.table.line_of(done + cells.index(bad.cell), column)
-                    cell = words.clean(bad.cell)[:40]
-                    what = repr(cell) if cell else "an empty cell"
+                    cell, expected = bad.args
+                    line = table.line_of(done + cells.index(cell), column)
+                    what = repr(words.clean(cell)[:40]) if words.clean(cell) else "an empty cell"
                     raise ValueError(
-                        f"line {line}: {what} in {self._label(column)} is not {bad.expected}"
+                        f"line {line}: {what} in {table.label(column)} is not {expected}"
                     ) from None
             done += len(batch[0])
             slots += len(parts[0][-1])
             sequence.check_length(slots)
-        return [np.concatenate(part) for part in parts]
+        return [np.concatenate(part)[... if self.rows is None else self.rows] for part in parts]
 
     def _check_size_early(self) -> None:
         """Counting is much quicker than reading, so a file far too long is refused at once."""
         body = self.table.body
-        if len(body) <= sequence.MAX_SLOTS:
-            return
-        sequence.check_length(body.count("\n") - 2 * body.count("\n\n"))
-        if self.column is None and set(self.sample) <= {"0", "1"}:
-            sequence.check_length(body.count("0") + body.count("1"))
+        if len(body) > sequence.MAX_SLOTS:
+            sequence.check_length(body.count("\n") - 2 * body.count("\n\n"))
+            if self.column is None and set(self.sample) <= {"0", "1"}:
+                sequence.check_length(body.count("0") + body.count("1"))
 
-    def _read_flags(self, packed: bool) -> NDArray[np.uint8]:
+    def _read_flags(self, packed: bool) -> tuple[NDArray[np.uint8], NDArray[np.int64] | None]:
         worded = words.fate(self.sample[0]) is not None
+        parse = (words.fate, "a word for lost or received") if worded else (words.flag, "0 or 1")
+        wanted = [(self.column, _unpack if packed else partial(_look_up, *parse))]
+        flags, *numbers = self._cells(
+            *wanted, *[(self.counter, _integers)] * (self.counter is not None)
+        )
         if worded:
-            convert = _Lookup(words.fate, "a word for lost or received").convert
-        else:
-            convert = _unpack if packed else _Lookup(words.flag, "0 or 1").convert
-        flags, *numbers = self._cells([convert] + [_integers] * (self.counter is not None))
-        if worded:
-            self.said.append(f"words for lost and received in {self._label(self.column)}")
+            self.said.append(f"words for lost and received in {self.label}")
         elif self._polarity(flags) == "received":
             flags = flags ^ 1
-        if not numbers:
-            return flags
-        slots, phrase = self._to_slots(numbers[0], self.counter)
-        pattern = sequence.missing(slots, slots[flags == 0])
-        if len(pattern) != len(flags) or not np.array_equal(pattern, flags):
+        pattern, slots, rivals = flags, None, []
+        if not (worded or words.is_known_name(self.name)):
+            rivals = [c for c in self.others if skips(self.table, c)]
+        if numbers:
+            slots, phrase = self._to_slots(numbers[0], self.counter)
+            pattern = sequence.missing(slots, slots[flags == 0])
             absent = np.count_nonzero(sequence.missing(slots, slots))
-            self.said.append(
-                f"placed by {self._label(self.counter)}: {absent:,} absent numbers count as "
-                f"lost, {phrase}"
+            if not np.array_equal(pattern, flags):
+                self.said.append(
+                    f"placed by {self.table.label(self.counter)}: {absent:,} absent numbers "
+                    f"count as lost, {phrase}"
+                )
+            # Only a failed checksum is plainly a second way to lose a packet.
+            checked = {"crc", "fcs"}.intersection(words.split(self.name))
+            if flags.all() or (absent and flags.any() and not checked):
+                rivals = [self.counter or 0]
+        if self.guessing and {"second", "minute", "interval"} & set(
+            map(str.lower, self.table.header)
+        ):
+            self.cautions.append("is a row an interval? If it is one packet, give --form flags")
+        if self.guessing and rivals:
+            self.cautions.append(
+                f"{self.label} and the numbers in {self.table.label(rivals[0])} disagree on what "
+                f"was lost; give --column {rivals[0] + 1} to read the numbers alone, or "
+                "--form flags to keep this reading"
             )
-        return pattern
+        return pattern, slots
 
     def _polarity(self, flags: NDArray[np.uint8]) -> str:
         """What a 1 means: by the option, else a legend or the column's name, else by default."""
         stated = words.legends(self.name) or words.legends(self.table.notes)
-        named = words.polarity(self.name, strict=bool(stated))
-        if self.one_means:
-            meaning, reason = self.one_means, "as asked"
-        elif len(stated | {named} - {None}) > 1:
+        named, doubt = words.polarity(self.name, strict=bool(stated)), ""
+        if self.options.one_means:
+            meaning, reason = self.options.one_means, "as asked"
+        elif len({*stated.values(), named} - {None}) > 1:
             raise ValueError("the file says both that 1 is lost and received; give --one-means")
         elif stated:
-            meaning, reason = stated.pop(), "as the file says"
-        elif named:
-            meaning, reason = named, "from its name"
+            meaning, reason = next(iter(stated.values())), "as the file says"
+            if not named and all(map(words.is_prose, stated)):
+                doubt = f"the legend is free prose, from which 1 was read as {meaning}"
         else:
-            meaning, reason = "lost", "by default; --one-means changes it"
-            if words.mentions_reception(self.table.notes):
-                self.cautions.append(
-                    "the heading speaks of packets received, but 1 was read as lost; "
-                    "confirm or change that with --one-means"
-                )
-        self.said.append(f"0 and 1 in {self._label(self.column)}, 1 = {meaning} ({reason})")
-        share = float(flags.mean()) if meaning == "lost" else 1 - float(flags.mean())
-        told = self.one_means or stated or words.polarity(self.name, strict=True)
-        if share > 0.5 and len(flags) >= 4 and not (told or self.cautions):
-            self.cautions.append(
-                f"{share:.0%} of the slots are lost if 1 means {meaning}; "
-                "confirm or change that with --one-means"
-            )
+            meaning = named or "lost"
+            reason = "from its name" if named else "by default; --one-means changes it"
+            share = float(np.mean(flags == (meaning == "lost")))
+            notes = {
+                words.fate(w) for line in self.table.notes.split("\n") for w in words.split(line)
+            }
+            if not named and notes - {None} == {0}:
+                doubt = "the heading speaks of packets received, but 1 was read as lost"
+            elif share > 0.5 and len(flags) >= 4 and not words.polarity(self.name, strict=True):
+                doubt = f"{share:.0%} of the slots are lost if 1 means {meaning}"
+        self.said.append(f"0 and 1 in {self.label}, 1 = {meaning} ({reason})")
+        self.cautions += [f"{doubt}; confirm or change that with --one-means"] * bool(doubt)
         return meaning
 
-    def _read_sequence(self, sure: bool) -> NDArray[np.uint8]:
-        (numbers,) = self._cells([_integers])
-        slots, phrase = self._to_slots(numbers, self.column)
+    def _read_sequence(self) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+        table = self.table
+        slots, phrase = self._to_slots(*self._cells((self.column, _integers)), self.column)
         pattern = sequence.missing(slots, slots)
-        sure = sure or words.names_sequence(self.name)
+        sure = self.options.form == "sequence" or words.names_sequence(self.name)
         if not (sure or sequence.counts_packets(pattern, len(slots))):
             raise ValueError(
-                f"the values in {self._label(self.column)} are not all 0 or 1, and they do not "
-                "count up by one as received sequence numbers do; if that is what they are, "
-                "give --form sequence"
+                f"the values in {self.label} are not all 0 or 1, and they do not count up by one "
+                "as received sequence numbers do; if that is what they are, give --form sequence"
             )
-        if not (sure or pattern.any()):
+        self.said.append(f"received sequence numbers in {self.label}, {phrase}")
+        others = [c for c in self.others if not words.names_sender(table.name(c))] * self.guessing
+        holed = [
+            c
+            for c in others
+            if 0
+            < _holes(table.sampled(c)).sum() + len(table.sample) - len(table.sampled(c))
+            < len(table.sample)
+        ]
+        if holed or (others and not pattern.any()):
+            seen = f"{table.label(holed[0])} has gaps or words" if holed else "no number is absent"
+            self.cautions.append(
+                f"{seen}; if there is a row for each packet sent, give --form flags and --column "
+                f"{holed[0] + 1 if holed else 'with one that shows the losses'}; if for each "
+                "packet received, give --form sequence"
+            )
+        elif not (sure or pattern.any()):
             self.cautions.append("no number is absent; do they count packets, or only the rows?")
-        self.said.append(f"received sequence numbers in {self._label(self.column)}, {phrase}")
-        if self.max_jump is None and pattern.mean() > 0.5:
+        if self.options.max_jump is None and pattern.mean() > 0.5:
             self.cautions.append(
                 f"{pattern.mean():.0%} of the sequence numbers are absent; is one of them spoiled?"
             )
-        return pattern
+        return pattern, slots
 
     def _to_slots(
         self, numbers: NDArray[np.int64], column: int | None
     ) -> tuple[NDArray[np.int64], str]:
-        line_of = partial(self.table.line_of, column=column)
-        return sequence.to_slots(numbers, self.wrap, self.max_jump, line_of)
+        def line_of(index: int) -> int:
+            return self.table.line_of(index if self.rows is None else int(self.rows[index]), column)
+
+        return sequence.to_slots(numbers, self.options.wrap, self.options.max_jump, line_of)
 
 
 class _BadCell(Exception):
-    def __init__(self, cell: str, expected: str) -> None:
-        self.cell, self.expected = cell, expected
+    """Holds the cell, and what was expected in its place."""
 
 
-class _Lookup(dict[str, int]):
+def _look_up(
+    parse: Callable[[str], int | None], expected: str, cells: list[str]
+) -> NDArray[np.uint8]:
     """Parses each spelling of a flag once."""
+    values = {}
+    for cell in dict.fromkeys(cells):
+        if (value := parse(cell)) is None:
+            raise _BadCell(cell, expected)
+        values[cell] = value
+    return np.frombuffer(bytes(map(values.__getitem__, cells)), np.uint8)
 
-    def __init__(self, parse: Callable[[str], int | None], expected: str) -> None:
-        self.parse, self.expected = parse, expected
 
-    def __missing__(self, cell: str) -> int:
-        value = self.parse(cell)
-        if value is None:
-            raise _BadCell(cell, self.expected)
-        self[cell] = value
-        return value
-
-    def convert(self, cells: list[str]) -> NDArray[np.uint8]:
-        return np.frombuffer(bytes(map(self.__getitem__, cells)), np.uint8)
+def _holes(cells: list[str]) -> NDArray[np.uint8]:
+    return np.array([words.number(cell) is None for cell in cells], np.uint8)
 
 
 def _unpack(cells: list[str]) -> NDArray[np.uint8]:

@@ -2,7 +2,7 @@
 """What the cells, column names and comments of a trace file mean."""
 
 import re
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 
 
 def _set(words: str) -> frozenset[str]:
@@ -17,15 +17,19 @@ _RECEIVED = _set(
     "received receive reception recv recvd rcvd rx rxd ok okay success successful succeeded "
     "delivered delivery ack acked good valid arrived pass passed decoded"
 )
-_NEGATION = _set("not no non un never")
+_NEGATION = _set("not no non un never without")
 _FILLER = _set(
     "is was has packet packets pkt pkts frame frames msg message crc fcs flag bit status "
     "hop link indicator bool"
 )
 _SEQUENCE = _set("seq seqs sequence seqno seqnr seqn seqnum seqid sequencenumber sn psn fcnt")
 _INDEX = _set("slot index idx packet pkt frame counter")
-_SENDER = _set("node device dev devaddr deveui src source sender ssrc mote station")
 _NUMBERING = _set("no nr num number id")
+_SENDER = _set(
+    "node device dev devaddr deveui src source sender ssrc mote station camera stream flow sensor"
+)
+_ADDRESS = _SENDER | _NUMBERING | _set("addr address ip mac eui name port index")
+_TOTAL = _set("packets pkts frames datagrams sent total expected received")
 
 # A spreadsheet writes TRUE and FALSE in its user's language.
 _TRUE = _set("true t yes y wahr vrai verdadero vero verdadeiro waar")
@@ -52,10 +56,7 @@ def number(cell: str) -> Decimal | None:
         return None
     if _HEXADECIMAL.fullmatch(cell):
         return Decimal(int(cell, 16))
-    try:
-        return Decimal(cell.replace(",", ".")) if _DECIMAL.fullmatch(cell) else None
-    except InvalidOperation:
-        return None
+    return Decimal(cell.replace(",", ".")) if _DECIMAL.fullmatch(cell) else None
 
 
 def whole_number(cell: str) -> int | None:
@@ -88,7 +89,8 @@ def is_value(cell: str) -> bool:
     return flag(text) is not None or number(text) is not None or whole_number(text) is not None
 
 
-def _words(name: str) -> list[str]:
+def split(name: str) -> list[str]:
+    """The words of a name, in lower case, without what stands in brackets."""
     name = re.sub(r"\(.*?\)|\[.*?\]", " ", name[:200])
     return re.findall(r"[^\W\d_]+", re.sub(r"([a-z])([A-Z])", r"\1 \2", name).lower())
 
@@ -98,7 +100,7 @@ def polarity(name: str, *, strict: bool = False) -> str | None:
 
     With `strict` every word must be known, so that 'rx_antenna' does not pass for 'rx'.
     """
-    words = _words(name)
+    words = split(name)
     if strict and not set(words) <= _LOST | _RECEIVED | _NEGATION | _FILLER:
         return None
     # The last telling word decides: 'rx_error' is an error, 'error_free' is not.
@@ -110,42 +112,48 @@ def polarity(name: str, *, strict: bool = False) -> str | None:
     return "lost" if (words[last] in _LOST) != negated else "received"
 
 
-def mentions_reception(text: str) -> bool:
-    """Whether prose speaks of packets received, and not of packets lost."""
-    words = {word for line in text.splitlines() for word in _words(line)}
-    return bool(words & _RECEIVED) and not words & _LOST
-
-
-def legends(text: str) -> set[str]:
-    """What notes such as '1 = lost' or '0 means received' say that a 1 means."""
-    text = text.lower()
-    pairs = [(flag(digit), polarity(phrase)) for digit, phrase in _LEGEND.findall(text)]
+def legends(text: str) -> dict[str, str]:
+    """What notes such as '0 means received' say that a 1 means, by the phrase that says it."""
+    text = re.sub(r"(?:failed|failure|unable) to", "not", text.lower())
+    pairs = [(flag(digit), phrase) for digit, phrase in _LEGEND.findall(text)]
     # 'lost=0' alone is more likely a total than a legend.
-    turned = [(flag(digit), polarity(word)) for word, digit in _REVERSED_LEGEND.findall(text)]
-    if not pairs and {digit for digit, meaning in turned if meaning} == {0, 1}:
+    turned = [(flag(digit), word) for word, digit in _REVERSED_LEGEND.findall(text)]
+    if not pairs and {digit for digit, word in turned if polarity(word)} == {0, 1}:
         pairs = turned
     return {
-        "lost" if (meaning == "lost") == bool(digit) else "received"
-        for digit, meaning in pairs
-        if meaning
+        f"{digit} = {phrase}": "lost" if (meaning == "lost") == bool(digit) else "received"
+        for digit, phrase in pairs
+        if (meaning := polarity(phrase))
     }
+
+
+def is_prose(legend: str) -> bool:
+    """Whether a legend says more than 'lost' or 'not received', so that it may be misread."""
+    return len(set(split(legend)) - _FILLER - {"not", "the", "it", "a", "and"}) > 1
 
 
 def names_sequence(name: str) -> bool:
     """Whether a column name says 'sequence number'."""
-    words = _words(name)
+    words = split(name)
     return bool(_SEQUENCE.intersection(words)) or words == ["f", "cnt"]
 
 
 def names_index(name: str) -> bool:
     """Whether a column name may count slots, or merely the rows of the log."""
-    words = set(_words(name))
+    words = set(split(name))
     return bool(words & _INDEX) and words <= _INDEX | _NUMBERING
 
 
 def names_sender(name: str) -> bool:
     """Whether a column name says who sent the packet."""
-    return bool(_SENDER.intersection(_words(name)))
+    words = split(name)
+    return bool(_SENDER.intersection(words)) and words[-1] in _ADDRESS
+
+
+def names_total(name: str) -> bool:
+    """Whether a column name may say how many packets a row stands for."""
+    words = set(split(name))
+    return bool(words & _TOTAL) and words <= _TOTAL | _set("count num n tx rx")
 
 
 def is_known_name(name: str) -> bool:
