@@ -270,7 +270,8 @@ class _Reading:
 
     def _read_sequence(self) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
         table = self.table
-        slots, phrase = self._to_slots(*self._cells((self.column, _integers)), self.column)
+        (numbers,) = self._cells((self.column, _integers))
+        slots, phrase = self._to_slots(numbers, self.column)
         pattern = sequence.missing(slots, slots)
         sure = self.options.form == "sequence" or words.names_sequence(self.name)
         if not (sure or sequence.counts_packets(pattern, len(slots))):
