@@ -126,6 +126,7 @@ FAULTS = {
     "ping output: line 3 is cut or": SAMPLES["ping Windows"][:60],
     "ping output: .*without -q": logs.ping(logs.LINUX[0], "", *logs.LINUX[2:]),
     "JSON: it is cut or damaged at line 8": SAMPLES["JSON Lines"][:-3],
+    "JSON: record 2: 'x'": b'[{"seq": 1}, {"seq": "x"}, {"seq": 3}]',
     "JSON: .*line 1 is too deep": b'{"a":' * 100_000,
     "raw samples: the byte at offset 12 is 7": SAMPLES["bytes"] + b"\7",
     "raw samples: it is cut at byte 47": SAMPLES["floats"][:-1],

@@ -2,6 +2,7 @@
 """What several readers need: limits, optional libraries, and arrays of flags."""
 
 import importlib
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -93,7 +94,16 @@ def from_array(values: NDArray, name: str, options: Options) -> LoadedTrace:
     check_cells(values.size * len(columns))
     header = list(fields) or ([name] if name and values.ndim == 1 else [])
     cells = values.T.tolist() if values.ndim == 2 else [column.tolist() for column in columns]
-    return tabular.read_columns(header, cells, options)
+    return from_columns(header, cells, options)
+
+
+def from_columns(header: list[str], columns: list, options: Options) -> LoadedTrace:
+    """The trace in a table that has no lines of its own, so a refusal names the record."""
+    try:
+        return tabular.read_columns(header, columns, options)
+    except ValueError as error:
+        message = re.sub(r"^line (\d+)", lambda n: f"record {int(n[1]) - bool(header)}", str(error))
+        raise ValueError(message) from None
 
 
 def read_part(

@@ -48,6 +48,8 @@ def _pattern(words: NDArray) -> NDArray[np.uint8]:
 
 
 def _bitstream(words: NDArray) -> NDArray[np.uint8]:
+    # No soft bit or usual length looks like a frame's first word, and counting those is quick.
+    sequence.check_length(sum(int(np.count_nonzero(words == word)) for word in (_GOOD, _LOST)))
     lost = bytearray()
     at, end = 0, len(words)
     while at < end:
@@ -56,7 +58,6 @@ def _bitstream(words: NDArray) -> NDArray[np.uint8]:
         if at + 2 > end or at + 2 + words.item(at + 1) > end:
             raise ValueError(f"it is cut in frame {len(lost) + 1:,}, at byte {2 * at:,}")
         lost.append(words.item(at) == _LOST)
-        sequence.check_length(len(lost))
         at += 2 + words.item(at + 1)
     return np.frombuffer(lost, np.uint8)
 

@@ -13,16 +13,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
-from .. import tabular
 from ..result import LoadedTrace, Options
 from . import common
 
 NAME = "JSON"
 OPTIONS = common.TABLE_OPTIONS
 
-_GAP = re.compile(r"(?:[\s,]|(?:#|//).*){0,1000}")
+_GAP = re.compile(r"(?:[\s,]+|(?:#|//).*){0,1000}")
 _START = re.compile(r'(?:\[\s*)?\{\s*"')
 _DEEPEST = 32
 # irtt tells in which direction a packet was lost.
@@ -37,7 +37,8 @@ def matches(text: str) -> bool:
 def read(text: str, options: Options) -> LoadedTrace:
     """The trace in the file's list of packets."""
     common.check_cells(sum(map(text.count, ",[{")))
-    documents = list(_documents(text))
+    documents = list(islice(_documents(text), common.MAX_CELLS + 1))
+    common.check_cells(len(documents))
     if len(documents) > 1:
         rows = [row for x in documents for row in (x if isinstance(x, list) else [x])]
         return _read_table(_columns(rows), options)
@@ -122,5 +123,5 @@ def _read_table(columns: dict[str, list], options: Options) -> LoadedTrace:
     header = [
         name if uses[name] == 1 and path != options.column else path for path, name in names.items()
     ]
-    trace = tabular.read_columns(header, list(columns.values()), options)
+    trace = common.from_columns(header, list(columns.values()), options)
     return replace(trace, description=f"{trace.description}; from JSON")

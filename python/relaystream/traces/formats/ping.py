@@ -92,8 +92,8 @@ def read(text: str, options: Options) -> LoadedTrace:
             raise ValueError(f"it has more than {_MOST_STREAMS:,} runs or hosts")
     if not streams:
         raise ValueError("it ends before the first reply or timeout")
-    run, host = streams[pick_stream(labels, options.stream)]
-    return _trace(run, host, options, tuple(label for label, _ in labels))
+    run, index = streams[pick_stream(labels, options.stream)]
+    return _trace(run, index, options, tuple(label for label, _ in labels))
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
