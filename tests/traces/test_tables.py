@@ -115,6 +115,9 @@ def test_the_shared_tables(shared):
         ("Time (s)", lambda i: i / 50, 0.02),
         ("timestamp", lambda i: 1_700_000_000_000 + 20 * i, 0.02),
         ("time", lambda i: f"2024-05-01T10:00:00.{20 * i:03}Z", 0.02),
+        ("time", lambda i: f"{12.5 * i} ms", 0.0125),
+        ("time_s", lambda i: f"{200 * i}ms" if i < 5 else f"{i / 5} s", 0.2),
+        ("time", lambda i: f"{i} ticks", None),
         ("time", lambda i: 20 * i, None),
         ("time_ms", lambda i: 9 + i % 2, None),
     ],
@@ -124,6 +127,34 @@ def test_times_need_a_clear_unit(file, name, cell, spacing):
     trace = load_trace(file(text), stream="a")
     assert trace.streams == ("a", "b")
     assert trace.spacing == (spacing and pytest.approx(spacing, rel=1e-4))
+    assert (f"{name!r} skipped" in trace.description) == (spacing is None)
+
+
+@pytest.mark.parametrize("start", [0, 65530])
+def test_receivers_of_the_same_packets_are_merged(file, start):
+    def row(k, i):
+        return "\n".join(f"{s},{(start + i) % 65536}" for s in ("a", "ab", "b")[k % 3])
+
+    path = file(heard("station,seq\n", row))
+    trace = load_trace(path)
+    assert "".join(map(str, trace.pattern)) == digits(path, stream="all") == LOST
+    (caution,) = trace.cautions
+    assert all(part in caution for part in ("--stream", "1: a (6 packets)", "2: b (6 packets)"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        heard("node,seq\n", lambda k, i: f"a,{i}\nb,{i + 20}"),
+        heard("node,seq\n", lambda k, i: f"a,{i}\nb,{i + 20_000}"),
+        heard("node,seq,lost\n", lambda k, i: f"a,{i},0\nb,{i + 20},0"),
+        heard("No.,Source,Info\n", lambda k, i: f'1,a,"PT=8, Seq={i}"\n2,b,"PT=8, Seq={k}"'),
+    ],
+)
+def test_senders_of_different_packets_are_refused(file, text):
+    with pytest.raises(ValueError, match=r"(?s)2 streams.*--stream.*1: a .*2: b "):
+        load_trace(file(text))
+    assert digits(file(text), stream="a") == LOST
 
 
 def timed(step):

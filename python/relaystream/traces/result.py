@@ -2,7 +2,7 @@
 """What every reader of a loss log is asked, and what it gives back."""
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -124,10 +124,19 @@ def pick_stream(
         if len(found) == 1:
             return found[0]
         problem = f"{'several streams match' if found else 'there is no stream'} {stream!r}"
-    lines = [f"{problem}; pick one with --stream, by its label or its number:"]
+    raise ValueError(f"{problem}; {offer_streams(streams)}")
+
+
+def offer_streams(streams: Sequence[tuple[str, int]]) -> str:
+    """The end of a message that lists the streams and says how to pick one.
+
+    Args:
+        streams: each stream's label, and how many packets it has.
+    """
+    lines = ["pick one with --stream, by its label or its number:"]
     # If there are too many to list, the busiest are the ones that matter.
-    listed = sorted(sorted(range(len(labels)), key=lambda i: -streams[i][1])[:_MOST_LISTED])
-    lines += [f"  {i + 1}: {labels[i][:120]} ({streams[i][1]:,} packets)" for i in listed]
-    if len(labels) > len(listed):
-        lines.append(f"  and {len(labels) - len(listed):,} more")
-    raise ValueError("\n".join(lines))
+    listed = sorted(sorted(range(len(streams)), key=lambda i: -streams[i][1])[:_MOST_LISTED])
+    lines += [f"  {i + 1}: {streams[i][0][:120]} ({streams[i][1]:,} packets)" for i in listed]
+    if len(streams) > len(listed):
+        lines.append(f"  and {len(streams) - len(listed):,} more")
+    return "\n".join(lines)

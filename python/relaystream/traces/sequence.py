@@ -83,6 +83,14 @@ def counts_packets(pattern: NDArray[np.uint8], arrivals: int) -> bool:
     return 5 * neighbours >= distinct - 1 and 8 * distinct >= arrivals
 
 
+def one_range(slots: NDArray[np.int64], streams: NDArray[np.intp]) -> bool:
+    """Whether each slot lies within some stream's span, as when all log the same packets."""
+    first, last = np.full(streams.max() + 1, slots.max()), np.zeros(streams.max() + 1, np.int64)
+    np.minimum.at(first, streams, slots)
+    np.maximum.at(last, streams, slots)
+    return bool((np.sort(first)[1:] <= np.sort(last)[:-1] + 1).all())
+
+
 def _find_wrap(numbers: NDArray[np.int64]) -> int:
     """The size of the binary counter that these numbers plainly come from, or 0."""
     top = int(numbers.max())

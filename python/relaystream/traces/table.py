@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The layout of a trace file: comments, titles, header, separator and cells.
 
-The layout is judged on the first lines. The cells are then cut in batches by C code, so that
-neither time nor memory goes on ten million Python rows.
+The layout is judged on the first lines. The cells are then cut in batches by the csv and re
+modules, so that neither time nor memory goes on ten million Python rows.
 """
 
 import csv
@@ -38,6 +38,9 @@ class Table:
         starts = [text.rfind("\n", 0, found.start()) + 1 for found in firsts]
         lines = [_line_at(text, start) for start in starts]
         self.separator = _find_separator(lines)
+        self._cell = re.compile(
+            r"\S+" if self.separator.isspace() else rf"[^\s{self.separator}][^\n{self.separator}]*"
+        )
         self.sample = [self._split(line) for line in lines]
         first = _first_data_row(self.sample)
         if first is None:
@@ -109,77 +112,35 @@ class Table:
 
     def all_cells(self) -> Iterator[list[str]]:
         """Batches of all the cells, row by row."""
-        separator = self.separator
-        if separator.strip():
-            mark = re.escape(separator)
+        if mark := re.escape(self.separator.strip()):
             hole = re.search(rf'(?m)(?:^|{mark})[ "]*{mark}[ "]*[^\s{mark}"]', self.body)
             if hole:
                 line = self.first_line + self.body.count("\n", 0, hole.start())
                 raise ValueError(f"line {line}: a cell is empty; was that packet lost or not?")
-        for chunk in _chunks(self.body, separator + "\n"):
-            yield self._flat(chunk)
+        return map(self._cell.findall, _chunks(self.body, self.separator + "\n"))
 
-    def columns(self, wanted: Sequence[int], needed: int) -> Iterator[list[list[str]]]:
-        """Batches of the wanted columns' cells. Each row must have `needed` cells or more."""
-        if self.separator == " " or '"' in self.body:
-            yield from self._parsed(self._lines(), wanted, needed, 0)
-            return
-        # Without quotes a line is a row, so a chunk can be cut whole. Each line end becomes a
-        # cell, and if those fall at even steps, every row has the right width.
-        done, mark, step = 0, self.separator, self.width + 1
-        for chunk in _chunks(self.body, "\n"):
-            lines = chunk.removesuffix("\n")
-            ends = lines.count("\n")
-            cells = lines.replace("\n", f"{mark}\n{mark}").split(mark)
-            regular = len(cells) == (ends + 1) * step - 1
-            regular = regular and cells[self.width :: step].count("\n") == ends
-            if regular and all(map(str.strip, cells[wanted[0] :: step])):
-                yield [cells[column::step] for column in wanted]
-            else:
-                yield from self._parsed(lines.split("\n"), wanted, needed, done)
-            done += ends + 1
-
-    def line_of(self, index: int, column: int | None) -> int:
-        """The line that holds cell `index` of a column, or (None) of all the cells."""
-        if column is not None:
-            filled = (i for i, row in enumerate(self._reader(self._lines(), True)) if _filled(row))
-            return self._line_of_row(next(islice(filled, index, None)))
-        line = self.first_line
-        for chunk in _chunks(self.body, self.separator + "\n"):
-            count = len(self._flat(chunk))
-            if index < count:
-                for offset, text in enumerate(chunk.split("\n")):
-                    index -= len(self._flat(text))
-                    if index < 0:
-                        return line + offset
-            index -= count
-            line += chunk.count("\n")
-        return line
-
-    def _parsed(
-        self, lines: Iterable[str], wanted: Sequence[int], needed: int, done: int
-    ) -> Iterator[list[list[str]]]:
-        """`columns` for any lines, which follow `done` rows."""
-        reader = self._reader(lines, strict=True)
+    def columns(self, wanted: Sequence[int]) -> Iterator[list[list[str]]]:
+        """Batches of the wanted columns' cells. A short row ends in empty cells."""
+        reader, done = self._reader(self._lines()), 0
         try:
             while batch := list(islice(reader, _BATCH)):
                 rows = batch
                 regular = set(map(len, batch)) == {self.width}
                 if not (regular and all(map(str.strip, map(itemgetter(wanted[0]), batch)))):
-                    rows = [row for i, row in enumerate(batch, done) if self._check(row, i, needed)]
-                    rows = [row + [""] * (self.width - len(row)) for row in rows]
+                    rows = [self._pad(row, i) for i, row in enumerate(batch, done) if _filled(row)]
                 done += len(batch)
                 yield [list(map(itemgetter(column), rows)) for column in wanted]
         except csv.Error as error:
             line = self._line_of_row(done)
             raise ValueError(f"a quote at or after line {line} is not closed ({error})") from None
 
-    def _flat(self, chunk: str) -> list[str]:
-        if self.separator in (" ", "\t"):
-            return chunk.split()
-        if self.separator:
-            chunk = chunk.replace(self.separator, "\n")
-        return list(filter(None, map(str.strip, chunk.split("\n"))))
+    def line_of(self, index: int, column: int | None) -> int:
+        """The line that holds cell `index` of a column, or (None) of all the cells."""
+        if column is None:
+            cell = next(islice(self._cell.finditer(self.body), index, None))
+            return self.first_line + self.body.count("\n", 0, cell.start())
+        filled = (i for i, row in enumerate(self._reader(self._lines())) if _filled(row))
+        return self._line_of_row(next(islice(filled, index, None)))
 
     def _split(self, line: str) -> list[str]:
         if not self.separator:
@@ -189,7 +150,7 @@ class Table:
         except csv.Error:
             return [line]
 
-    def _reader(self, lines: Iterable[str], strict: bool) -> Iterator[list[str]]:
+    def _reader(self, lines: Iterable[str], strict: bool = True) -> Iterator[list[str]]:
         if self.separator == " ":
             lines = (line.replace("\t", " ").strip() for line in lines)
         return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
@@ -201,20 +162,18 @@ class Table:
     def _line_of_row(self, row: int) -> int:
         """Counts the lines that the rows before `row` use up: a quoted cell may span several."""
         lines = enumerate(chain(self._lines(), [""]), self.first_line)
-        for _ in islice(self._reader(map(itemgetter(1), lines), strict=True), row):
+        for _ in islice(self._reader(map(itemgetter(1), lines)), row):
             pass
         return next(lines)[0]
 
-    def _check(self, row: list[str], index: int, needed: int) -> bool:
-        """Whether a row holds data; refuses one whose cells may stand in the wrong columns."""
-        filled = _filled(row)
-        least = self.width if self.separator == " " else needed
-        if filled and (filled > self.width or len(row) < least):
+    def _pad(self, row: list[str], index: int) -> list[str]:
+        """The row at full width; refuses one whose cells may stand in the wrong columns."""
+        if _filled(row) > self.width or (self.separator == " " and len(row) < self.width):
             raise ValueError(
                 f"line {self._line_of_row(index)} has {len(row)} cells, "
                 f"but the table has {self.width} columns"
             )
-        return bool(filled)
+        return row + [""] * (self.width - len(row))
 
     def _is_plainly_header(self, row: list[str]) -> bool:
         names = (name for name in row if " " not in name or self.width > 1)

@@ -4,16 +4,19 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from itertools import chain, count
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import clock, sequence, words
 from .columns import are_flags, choose, is_measurement, skips
-from .result import LARGEST_NUMBER, LoadedTrace, Options, describe, pick_stream
+from .result import LARGEST_NUMBER, LoadedTrace, Options, describe, offer_streams, pick_stream
 from .table import Table
 
 _MOST_SENDERS = 150  # among the first 200 rows
@@ -43,11 +46,10 @@ def read_columns(
         columns: lists or arrays of equal length, of numbers, truth values, strings or None (empty).
         options: what the user said about it.
     """
-    rows: Iterable[Sequence[object]] = zip(*columns, strict=True)
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerows([header] if len(header) else [])
-    writer.writerows(rows)
+    writer.writerows(zip(*columns, strict=True))
     cells = text.getvalue()
     # Under a header, a row that starts with '#' is data and not a comment.
     return read_table(
@@ -59,14 +61,16 @@ def _read_packet_list(table: Table, options: Options) -> LoadedTrace:
     """Wireshark's export, whose Info column holds RTP's fields. Other packets are skipped."""
     names = [name for name in ("Info", "Time", "Source", "Destination") if name in table.header]
     lines = [""] * (table.first_line - 2) + ["seq\ttime_s\tstream"]
-    for batch in table.columns([table.header.index(name) for name in names], 1):
+    for batch in table.columns([table.header.index(name) for name in names]):
         for cells in zip(*batch, strict=True):
             row, rtp = dict(zip(names, cells, strict=True)), _RTP_INFO.match(cells[0])
             parts = row.get("Source"), row.get("Destination"), rtp and rtp[1]
             stream = " ".join(filter(None, parts)) or "RTP"
             lines.append(f"{rtp[2]}\t{row.get('Time', '')}\t{stream}" if rtp else "")
     wrap = 1 << 16 if options.wrap is None else options.wrap
-    trace = read_table("\n".join(lines), replace(options, column="seq", wrap=wrap))
+    options = replace(options, column="seq", wrap=wrap)
+    # Two RTP streams are never the same packets.
+    trace = _Reading(Table("\n".join(lines)), options).read(merge=False)
     said = trace.description.replace("column 'seq'", "Wireshark's column 'Info'")
     return replace(trace, description=said)
 
@@ -83,15 +87,16 @@ class _Reading:
         self.guessing = options.form is None and options.column is None
         self.said: list[str] = []
         self.cautions: list[str] = []
-        self.streams: tuple[str, ...] = ()
+        self.streams: list[tuple[str, int]] = []
+        self.merged: NDArray[np.intp] | None = None  # each row's stream, if none was chosen
         self.rows: NDArray[np.intp] | None = None  # those of the chosen stream, if not all
 
-    def read(self) -> LoadedTrace:
+    def read(self, merge: bool = True) -> LoadedTrace:
         table, form = self.table, self.options.form
         if not self.sample:
             raise ValueError(f"{self.label} is empty")
         self._check_size_early()
-        self._pick_stream()
+        self._pick_stream(merge)
         packed = form != "sequence" and self._is_packed()
         asked = self.others and self.options.column is not None and form != "sequence"
         if asked and not packed and self._is_measurement():
@@ -107,15 +112,24 @@ class _Reading:
             self.cautions.append("empty lines among the values were skipped, not counted as slots")
         if self.column is None and table.separator and len(table.sample) > 1 and not packed:
             self.said.append(f"rows of {table.width} read left to right")
-        times = None
-        if not packed and (found := clock.find(table, self.others)):
-            (times,) = self._cells(found)
-            slots = np.arange(len(times)) if slots is None else slots
-            self.said.append(f"times in {table.label(found[0])}")
-        said, slots = describe(pattern, *self.said), None if times is None else slots
-        return LoadedTrace(pattern, said, tuple(self.cautions), times, slots, self.streams)
+        times = None if packed else self._read_times()
+        if times is None:
+            slots = None
+        elif slots is None:
+            slots = np.arange(len(times))
+        said, streams = describe(pattern, *self.said), tuple(label for label, _ in self.streams)
+        return LoadedTrace(pattern, said, tuple(self.cautions), times, slots, streams)
 
-    def _pick_stream(self) -> None:
+    def _read_times(self) -> NDArray[np.float64] | None:
+        table = self.table
+        for column in clock.candidates(table, self.others):
+            if convert := clock.converter(table.name(column), table.sampled(column)):
+                self.said.append(f"times in {table.label(column)}")
+                return self._cells((column, convert))[0]
+            self.said.append(f"{table.label(column)} skipped: not rising times in a known unit")
+        return None
+
+    def _pick_stream(self, merge: bool) -> None:
         table, stream = self.table, self.options.stream
         senders = [c for c in self.others if words.names_sender(table.name(c))]
         # A column that hardly ever repeats, such as a random port, tells no streams apart.
@@ -124,26 +138,23 @@ class _Reading:
             return
         if not senders:
             raise ValueError("--stream was given, but no column is named like 'stream' or 'node'")
-        seen: dict[str, int] = {}
-
-        def number(cells: list[str]) -> NDArray[np.intp]:
-            codes = {c: seen.setdefault(words.clean(c), len(seen)) for c in dict.fromkeys(cells)}
-            return np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
-
-        codes = self._cells(*((c, number) for c in senders))
-        _, first, key = np.unique(codes[0], return_index=True, return_inverse=True)
-        for more in codes[1:]:
-            _, first, key = np.unique(key * len(seen) + more, True, True)
-        names, counts = list(seen), np.bincount(key)
-        labels = {k: " ".join(names[c[first[k]]] for c in codes).strip() for k in np.argsort(first)}
+        codes: dict[str, int] = defaultdict(count().__next__)
+        code = cache(lambda *cells: codes[" ".join(map(words.clean, cells)).strip()])
+        key = np.fromiter(chain.from_iterable(map(code, *b) for b in table.columns(senders)), int)
         # The row of a lost packet may name no sender.
-        keys = [k for k, label in labels.items() if label]
-        self.streams = tuple(labels[k] for k in keys)
-        if len(keys) > 1 or stream is not None:
-            chosen = keys[pick_stream([(labels[k], int(counts[k])) for k in keys], stream)]
-            self.said.append(f"stream {labels[chosen]!r} of {len(keys):,}")
-            self.rows = np.flatnonzero(key == chosen) if len(keys) > 1 else None
-            if len(labels) > len(keys) > 1:
+        self.streams = [(s, n) for s, n in zip(codes, np.bincount(key), strict=True) if s]
+        several = len(self.streams) > 1
+        if several and stream is None and merge:
+            self.merged = key
+            self.cautions.append(
+                f"{len(self.streams):,} streams were merged, which is right if they log the same "
+                f"packets (confirm with --stream all); if not, {offer_streams(self.streams)}"
+            )
+        elif several or stream is not None:
+            label, _ = self.streams[pick_stream(self.streams, stream)]
+            self.said.append(f"stream {label!r} of {len(self.streams):,}")
+            self.rows = np.flatnonzero(key == codes[label]) if several else None
+            if several and "" in codes:
                 self.cautions.append("rows that name no sender were left out")
 
     def _is_measurement(self) -> bool:
@@ -172,10 +183,10 @@ class _Reading:
     def _cells(self, *wanted: tuple[int | None, Callable[[list[str]], NDArray]]) -> list[NDArray]:
         """Each column through its converter, for the rows of the chosen stream."""
         table = self.table
-        batches: Iterator[list[list[str]]] = ([cells] for cells in table.all_cells())
-        if self.column is not None:
-            needed = 1 if wanted[0][1] is _holes else max(self.column, self.counter or 0) + 1
-            batches = table.columns([column or 0 for column, _ in wanted], needed)
+        if self.column is None:
+            batches: Iterator[list[list[str]]] = ([cells] for cells in table.all_cells())
+        else:
+            batches = table.columns([column or 0 for column, _ in wanted])
         parts: list[list[NDArray]] = [[] for _ in wanted]
         done = slots = 0
         for batch in batches:
@@ -281,13 +292,8 @@ class _Reading:
             )
         self.said.append(f"received sequence numbers in {self.label}, {phrase}")
         others = [c for c in self.others if not words.names_sender(table.name(c))] * self.guessing
-        holed = [
-            c
-            for c in others
-            if 0
-            < _holes(table.sampled(c)).sum() + len(table.sample) - len(table.sampled(c))
-            < len(table.sample)
-        ]
+        rows = len(table.sample)
+        holed = [c for c in others if 0 < np.count_nonzero(_holes(table.sampled(c)) == 0) < rows]
         if holed or (others and not pattern.any()):
             seen = f"{table.label(holed[0])} has gaps or words" if holed else "no number is absent"
             self.cautions.append(
@@ -309,7 +315,18 @@ class _Reading:
         def line_of(index: int) -> int:
             return self.table.line_of(index if self.rows is None else int(self.rows[index]), column)
 
-        return sequence.to_slots(numbers, self.options.wrap, self.options.max_jump, line_of)
+        try:
+            found = sequence.to_slots(numbers, self.options.wrap, self.options.max_jump, line_of)
+            if self.merged is not None and not sequence.one_range(found[0], self.merged):
+                raise ValueError("their sequence numbers lie apart (--stream all merges them)")
+        except ValueError as error:
+            if self.merged is None:
+                raise
+            raise ValueError(
+                f"the file holds {len(self.streams):,} streams that seem to be different packets: "
+                f"{error}; {offer_streams(self.streams)}"
+            ) from None
+        return found
 
 
 class _BadCell(Exception):
@@ -342,31 +359,16 @@ def _unpack(cells: list[str]) -> NDArray[np.uint8]:
 
 
 def _integers(cells: list[str]) -> NDArray[np.int64]:
-    numbers = _integers_quickly(cells)
-    if numbers is not None and (numbers >= 0).all() and (numbers < LARGEST_NUMBER).all():
-        return numbers
-    values = []
-    for cell in cells:
-        value = words.whole_number(cell)
+    # Python's own parsers are much quicker, if the batch is all in the first cell's notation.
+    first = "".join(cells[:1])
+    parse: Callable = partial(int, base=0) if "x" in first else float if "." in first else int
+    bare = [cell.strip("\"'") for cell in cells] if first[:1] in "\"'" else cells
+    with suppress(ValueError, OverflowError):
+        reals = np.fromiter(map(parse, bare), np.float64, len(cells))
+        if ((reals >= 0) & (reals < 2**53) & (reals == np.floor(reals))).all():
+            return reals.astype(np.int64)
+    values = list(map(words.whole_number, cells))
+    for cell, value in zip(cells, values, strict=True):
         if value is None or not 0 <= value < LARGEST_NUMBER:
             raise _BadCell(cell, "a sequence number (a whole number from 0)")
-        values.append(value)
     return np.array(values, np.int64)
-
-
-def _integers_quickly(cells: list[str]) -> NDArray[np.int64] | None:
-    """The batch by Python's own parsers, if all its cells are in one plain notation."""
-    if not cells:
-        return None
-    if cells[0][:1] in "\"'":
-        cells = [cell.strip("\"'") for cell in cells]
-    try:
-        if "x" in cells[0]:
-            return np.fromiter(map(partial(int, base=0), cells), np.int64, len(cells))
-        if "." not in cells[0]:
-            return np.fromiter(map(int, cells), np.int64, len(cells))
-        reals = np.fromiter(map(float, cells), np.float64, len(cells))
-    except (ValueError, OverflowError):
-        return None
-    exact = (np.abs(reals) < 2**53) & (reals == np.floor(reals))
-    return reals.astype(np.int64) if exact.all() else None
