@@ -60,8 +60,8 @@ class SyncSearch:
         turns = np.concatenate((self._turns, fresh.astype(np.complex64)))
         scores = np.abs(np.correlate(turns, self._template))
         found = []
-        for index in np.flatnonzero(scores[1:-1] > THRESHOLD).tolist():
-            early, peak, late = scores[index : index + 3].tolist()
+        for index in map(int, np.flatnonzero(scores[1:-1] > THRESHOLD)):
+            early, peak, late = map(float, scores[index : index + 3])
             if early < peak >= late:
                 vertex = (late - early) / (2 * (2 * peak - early - late))
                 found.append((self._first + index + 1 + vertex) * self._hop)

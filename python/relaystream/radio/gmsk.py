@@ -25,7 +25,7 @@ class Modulator:
         impulses[:: self._step] = 2.0 * bits - 1
         phase = np.cumsum(np.convolve(impulses, self._pulse)[: len(impulses)]).astype(np.float32)
         samples = np.empty(len(phase), np.complex64)
-        samples.real, samples.imag = np.cos(phase), np.sin(phase)
+        samples.real[:], samples.imag[:] = np.cos(phase), np.sin(phase)
         samples *= self._amplitude
         samples[: len(self._rise)] *= self._rise
         samples[-len(self._fall) :] *= self._fall

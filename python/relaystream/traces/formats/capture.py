@@ -51,7 +51,7 @@ def read(data: bytes, options: Options) -> LoadedTrace:
     numbers = headers.field(headers.udp + 10, 2)
     streams = _streams(headers, numbers)
     if not streams:
-        unknown = sorted(set(np.unique(packets.link).tolist()) - set(_LINKS))
+        unknown = sorted(set(map(int, np.unique(packets.link))) - set(_LINKS))
         hint = f"; link type {unknown[0]} is not supported" if unknown else ""
         raise ValueError(f"found no RTP stream among its {len(packets.start):,} packets{hint}")
     labels = tuple(headers.label(int(rows[0])) for rows in streams)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,7 +94,7 @@ def from_array(values: NDArray, name: str, options: Options) -> LoadedTrace:
                 return from_flags(ones.view(np.uint8), options, f"0 and 1 in {name or 'an array'}")
     check_cells(values.size * len(columns))
     header = list(fields) or ([name] if name and values.ndim == 1 else [])
-    cells = values.T.tolist() if values.ndim == 2 else [column.tolist() for column in columns]
+    cells: Any = values.T.tolist() if values.ndim == 2 else [each.tolist() for each in columns]
     return from_columns(header, cells, options)
 
 

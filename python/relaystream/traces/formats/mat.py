@@ -92,4 +92,4 @@ def _is_real_array(body: memoryview, order: str) -> bool:
         if kind not in _NUMERIC_TYPES or start + size > len(body):
             raise ValueError("a part has a wrong type or length")
         parts.append(body[start : start + size])
-    return math.prod(np.frombuffer(parts[0][:128], order + "i4").tolist()) > 1
+    return math.prod(map(int, np.frombuffer(parts[0][:128], order + "i4"))) > 1

@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import sequence
 from ..result import LoadedTrace, Options, describe, pick_stream
@@ -171,7 +172,7 @@ def _real(digits: str) -> float:
 
 
 def _trace(run: _Run, host: int, options: Options, labels: tuple[str, ...]) -> LoadedTrace:
-    slots = np.zeros(0, np.int64)
+    slots: NDArray[np.int64] = np.zeros(0, np.int64)
     if run.lines:
         numbers = np.array(run.numbers, np.int64)
         # The statistics check a long outage, so it need not be doubted.
