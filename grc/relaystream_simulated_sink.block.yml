@@ -46,7 +46,9 @@ asserts:
 - ${ samp_rate > 0 }
 
 templates:
-  imports: from gnuradio.relaystream.radio import simulated
+  imports: |-
+    from gnuradio.relaystream import companion as _relaystream
+    from gnuradio.relaystream.radio import simulated
   make: |-
     simulated.radio_sink(
         frequency=${frequency},
@@ -56,6 +58,7 @@ templates:
         hardware=${hardware},
         air=${air},
         name=type(self).__name__ + '.${id}')
+    _relaystream.warn_of_controls(self, '${id}', ${dict(frequency=frequency, samp_rate=samp_rate, length_tag=length_tag, spacing=spacing, hardware=hardware, air=air)})
 
 documentation: |-
   Stands in for a radio's transmitter. Every Simulated Radio Source on the same air and frequency hears it, and bursts that overlap collide.

@@ -32,7 +32,9 @@ asserts:
 - ${ samp_rate > 0 }
 
 templates:
-  imports: from gnuradio.relaystream.radio import simulated
+  imports: |-
+    from gnuradio.relaystream import companion as _relaystream
+    from gnuradio.relaystream.radio import simulated
   make: |-
     simulated.radio_source(
         frequency=${frequency},
@@ -40,6 +42,7 @@ templates:
         hardware=${hardware},
         air=${air},
         name=type(self).__name__ + '.${id}')
+    _relaystream.warn_of_controls(self, '${id}', ${dict(frequency=frequency, samp_rate=samp_rate, hardware=hardware, air=air)})
 
 documentation: |-
   Stands in for a radio's receiver. It gives the sum of what Simulated Radio Sinks send in its band, with noise, a buffer at a time. The first sample has an rx_time tag, and so has the first after an overflow.

@@ -122,7 +122,8 @@ def test_every_parameter_has_a_setter_or_is_watched(key):
     for parameter in DEFINITIONS[key]["parameters"]:
         name = parameter["id"]
         has_setter = any(f"${{{name}}}" in call for call in templates.get("callbacks", []))
-        if parameter["dtype"] not in ("enum", "gui_hint"):
+        only_shows_ports = name == "timing_ports"
+        if parameter["dtype"] not in ("enum", "gui_hint") and not only_shows_ports:
             assert has_setter != bool(re.search(rf"\b{name}={name}\b", watched)), name
 
 
