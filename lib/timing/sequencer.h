@@ -89,7 +89,6 @@ public:
     uint32_t stream() const { return d_lock.stream(); }
     //! The first slot of this stream that closed here.
     int64_t first() const { return d_first; }
-    int64_t closed() const { return d_closed; }
     //! The last slot whose frame has come.
     int64_t newest() const { return d_log.newest(); }
     //! The last slot that is known to hold a message, or no_slot.

@@ -50,6 +50,12 @@ bool ends_with_check(const uint8_t* extension, size_t size)
            (crc32c(~0u, extension, size - check_size) & 0xFFFF);
 }
 
+size_t extension_size(int flags, int map_size)
+{
+    return 1 + (flags & gap_flag ? gap_size : 0) + (flags & patch_flag ? map_size : 0) +
+           (flags & packed_flag ? packed_size : 0) + check_size;
+}
+
 int map_size(const plan& code)
 {
     return code.end_to_end ? (code.end_to_end->patch_window + 7) / 8 : -1;
@@ -107,8 +113,8 @@ std::string mtu_mismatch(int mtu)
 size_t frame_size(const plan& code, int payload_size, int hop_index, bool packed)
 {
     const size_t size = checked_symbol_size(code, "payload_size", payload_size);
-    const size_t fields = std::max(map_size(code), 0) + (packed ? packed_size : 0);
-    const size_t extension = code.end_to_end || packed ? 1 + fields + check_size : 0;
+    const int flags = (code.end_to_end ? patch_flag : 0) | (packed ? packed_flag : 0);
+    const size_t extension = flags ? extension_size(flags, map_size(code)) : 0;
     return header_size + extension + code.n(hop_index) * size;
 }
 
@@ -207,9 +213,7 @@ bool frame_format::parse_extension(frame& parsed)
                                   "it needs a newer gr-relaystream");
         return false;
     }
-    const size_t size = 1 + (flags & gap_flag ? gap_size : 0) +
-                        (flags & patch_flag ? d_map_size : 0) +
-                        (flags & packed_flag ? packed_size : 0) + check_size;
+    const size_t size = extension_size(flags, d_map_size);
     if (size > parsed.body.size || !ends_with_check(at++, size)) {
         refuse(fault::malformed, "a frame's extension is damaged");
         return false;
@@ -234,11 +238,11 @@ bool frame_format::parse_extension(frame& parsed)
 // Writes the extension so that it ends at `end`, and returns its size.
 size_t frame_format::write_extension(const header& head, uint8_t* end) const
 {
-    const size_t size = 1 + (head.gap ? gap_size : 0) + (head.patch ? d_map_size : 0) +
-                        (head.datagrams ? packed_size : 0) + check_size;
+    const int flags = (head.gap ? gap_flag : 0) | (head.patch ? patch_flag : 0) |
+                      (head.datagrams ? packed_flag : 0);
+    const size_t size = extension_size(flags, d_map_size);
     uint8_t* at = end - size;
-    *at++ = (head.gap ? gap_flag : 0) | (head.patch ? patch_flag : 0) |
-            (head.datagrams ? packed_flag : 0);
+    *at++ = flags;
     if (head.gap) {
         at[0] = head.gap->frames_left;
         put_little_endian<4>(at + 1, uint32_t(head.gap->ends_in));
@@ -292,13 +296,13 @@ bytes frame_format::write_header(const header& head,
                                  size_t body_size,
                                  size_t list_size) const
 {
-    const size_t extension_size = head.gap || head.patch || head.datagrams
-                                      ? write_extension(head, body - list_size)
-                                      : 0;
-    uint8_t* at = body - list_size - extension_size - header_size;
+    const size_t extension = head.gap || head.patch || head.datagrams
+                                 ? write_extension(head, body - list_size)
+                                 : 0;
+    uint8_t* at = body - list_size - extension - header_size;
     const size_t length = body + body_size - at;
     const uint64_t flags =
-        (extension_size ? 2 : 1) << version_shift | (d_hop_index ? second_hop_flag : 0) |
+        (extension ? 2 : 1) << version_shift | (d_hop_index ? second_hop_flag : 0) |
         (list_size ? sizes_flag : 0) | (head.slot < slot_modulus ? first_lap_flag : 0) |
         (head.guessed || head.lag > 0 ? guessed_flag : 0) |
         (head.repaired ? repaired_flag : 0);

@@ -3,12 +3,10 @@
 
 // The frame. Numbers are little-endian. docs/frame-format.md explains each field.
 //
-//    0       1       2       4          7          10      12
-//    +-------+-------+-------+----------+----------+-------+- - - - - -+- - -
-//    -+---------+ | flags | quiet | plan  |  stream  |   slot   | check | extension |
-//    sizes | symbols |
-//    +-------+-------+-------+----------+----------+-------+- - - - - -+- - -
-//    -+---------+
+//    0       1       2      4        7      10      12
+//    +-------+-------+------+--------+------+-------+- - - - - -+- - - -+---------+
+//    | flags | quiet | plan | stream | slot | check | extension | sizes | symbols |
+//    +-------+-------+------+--------+------+-------+- - - - - -+- - - -+---------+
 //
 // Version 2 has the extension, and version 1 has not. A frame is sent as version 1 unless
 // it needs the extension.
