@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The base class of the UDP and modem blocks."""
+"""The base class of the modem's blocks and of the simulated radios."""
 
 import math
 import time
@@ -8,6 +8,8 @@ from typing import Any
 
 import pmt
 from gnuradio import gr
+
+from .stamps import entry
 
 WARNING_INTERVAL = 5.0
 _ERASED = pmt.intern("erased")
@@ -29,6 +31,10 @@ class CountingBlock(gr.basic_block):
         self._warned_at: dict[str, float] = {}
         _instances.append(self)
 
+    def counters(self) -> dict[str, int]:
+        """Return the counters by name."""
+        return dict(self.counts)
+
     def count_and_warn(self, counter: str, message: str) -> None:
         self.counts[counter] += 1
         now = time.monotonic()
@@ -42,14 +48,11 @@ class CountingBlock(gr.basic_block):
             self.count_and_warn("malformed", "dropped a message that is not a PDU of bytes")
             return None
         payload = bytes(pmt.u8vector_elements(pmt.cdr(message)))
-        if not payload and _marks_erasure(pmt.car(message)):
+        if (
+            not payload
+            and (mark := entry(message, _ERASED)) is not None
+            and pmt.eq(mark, pmt.PMT_T)
+        ):
             self.counts["erased"] += 1
             return None
         return payload
-
-
-def _marks_erasure(metadata: Any) -> bool:
-    try:
-        return bool(pmt.eq(pmt.dict_ref(metadata, _ERASED, pmt.PMT_F), pmt.PMT_T))
-    except (TypeError, ValueError, RuntimeError):  # Metadata that is not a dictionary.
-        return False

@@ -15,6 +15,7 @@ from .._engine import native
 from ..codes import AnyPlan, Plan
 from ..traces import read_trace
 from ..traces.bursts import as_pattern, run_lengths
+from .admissible import dcsw_limits
 from .base import ErasureModel
 from .registry import KINDS, Kind
 from .trace import Trace
@@ -150,10 +151,9 @@ def for_plan(hops: Sequence[Channel], plan: AnyPlan | None) -> list[Channel]:
                 f"a {plan.scheme} plan needs exactly two hops, not {len(hops)}; the end-to-end and "
                 "sliding schemes take any number"
             )
-        pairs = zip(hops, plan.hops, strict=True)
-        return [channel.with_model(hop.a, hop.b, hop.window) for channel, hop in pairs]
+        return [each.with_model(*dcsw_limits(plan, hop)) for hop, each in enumerate(hops, 1)]
     if plan and plan.b and len(hops) == 1:
-        return [hops[0].with_model(plan.a, plan.b, plan.T + 1)]
+        return [hops[0].with_model(*dcsw_limits(plan))]
     return list(hops)
 
 

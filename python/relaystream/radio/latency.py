@@ -8,7 +8,7 @@ from typing import Any
 import pmt
 
 from ..blocks.base import CountingBlock
-from .stamps import number_in
+from ..blocks.stamps import number_in
 
 MEMORY = 65536  # slots
 
@@ -23,6 +23,8 @@ class latency_meter(CountingBlock):
     Port "sent" takes a timed source's frames, "delivered" the destination's output, and "clock"
     packet_rx's. A delivery's own `sample_time` is when its last burst began, so the meter reads the
     clock from the next progress report, which follows that burst's end.
+
+    The counters are messages, unmatched, and least_us, mean_us and worst_us in microseconds.
 
     Args:
         tx_offset: the source's, by which a frame's time follows its slot's start.
@@ -43,10 +45,6 @@ class latency_meter(CountingBlock):
         self.set_msg_handler(pmt.intern("delivered"), self._on_delivered)
         self.message_port_register_in(pmt.intern("clock"))
         self.set_msg_handler(pmt.intern("clock"), self._on_clock)
-
-    def counters(self) -> dict[str, int]:
-        """Return messages, unmatched, and least_us, mean_us and worst_us in microseconds."""
-        return dict(self.counts)
 
     def _on_sent(self, message: Any) -> None:
         slot, tx_time = number_in(message, _SLOT), number_in(message, _TX_TIME)

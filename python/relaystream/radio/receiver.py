@@ -175,4 +175,4 @@ class packet_rx(gr.hier_block2):
 
     def counters(self) -> dict[str, int]:
         """Return frames (good), damaged (found, but failed a CRC) and missed (all not received)."""
-        return dict(self._receiver.counts)
+        return self._receiver.counters()

@@ -14,11 +14,11 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from ..blocks.base import CountingBlock
+from ..blocks.stamps import entry, number_in
 from . import burst
 from .burst import check_samples_per_symbol
 from .gmsk import Modulator
 from .radio_clock import RadioClock
-from .stamps import entry, number_in
 
 QUEUE_LIMIT = 65536
 ZERO_FILL_BUFFER = 0.002  # seconds
@@ -243,4 +243,4 @@ class packet_tx(gr.hier_block2):
 
     def counters(self) -> dict[str, int]:
         """Return the counts of frames sent, dropped for each cause, and queued."""
-        return {**self._sender.counts, "queued": len(self._sender.queue)}
+        return {**self._sender.counters(), "queued": len(self._sender.queue)}

@@ -2,8 +2,9 @@
 """What every reader of a loss log is asked, and what it gives back."""
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,7 +66,7 @@ class LoadedTrace:
     time_slots: NDArray[np.int64] | None = None
     streams: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def spacing(self) -> float | None:
         """Seconds from one slot to the next, or None if the times do not tell.
 
@@ -96,9 +97,7 @@ def describe(pattern: NDArray[np.uint8], *said: str) -> str:
     return "; ".join([f"{len(pattern):,} slots, {lost:,} lost ({lost / len(pattern):.1%})", *said])
 
 
-def pick_stream(
-    labels_with_counts: Mapping[str, int] | Iterable[tuple[str, int]], stream: str | int | None
-) -> int:
+def pick_stream(labels_with_counts: Iterable[tuple[str, int]], stream: str | int | None) -> int:
     """The index, from 0, of the stream to read. Raises ValueError, with a list, if in doubt.
 
     Args:
@@ -106,8 +105,6 @@ def pick_stream(
         stream: a label, else a number from 1, else a word that only one label has; or None.
             An int is always a number.
     """
-    if isinstance(labels_with_counts, Mapping):
-        labels_with_counts = labels_with_counts.items()
     streams = list(labels_with_counts)
     labels = [label for label, _ in streams]
     if stream is None and len(labels) == 1:

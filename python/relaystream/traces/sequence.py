@@ -28,15 +28,19 @@ def to_slots(
     wrap: int | None,
     max_jump: int | None,
     line_of: Callable[[int], int],
+    unit: str = "line",
 ) -> tuple[NDArray[np.int64], str]:
-    """Each arrival's slot, counted from the earliest, and a phrase on how they were found."""
+    """Each arrival's slot, counted from the earliest, and a phrase on how they were found.
+
+    A refusal names its place as `unit` and the number that `line_of` gives for the arrival.
+    """
     if wrap is None:
         wrap = _find_wrap(numbers)
     elif wrap and numbers.max() >= wrap:
         index = int(np.argmax(numbers >= wrap))
         raise ValueError(
-            f"line {line_of(index)}: {numbers[index]} is too large for a counter that wraps at "
-            f"{wrap} (--wrap takes the number of values, such as 65536, not of bits)"
+            f"{unit} {line_of(index)}: {numbers[index]} is too large for a counter that wraps "
+            f"at {wrap} (--wrap takes the number of values, such as 65536, not of bits)"
         )
     steps = np.diff(numbers)
     if wrap:
@@ -44,7 +48,7 @@ def to_slots(
 
     def refuse(index: int, problem: str) -> ValueError:
         return ValueError(
-            f"line {line_of(index)}: the sequence number goes from {numbers[index - 1]} to "
+            f"{unit} {line_of(index)}: the sequence number goes from {numbers[index - 1]} to "
             f"{numbers[index]}, {problem}. If the counter wraps, give its size with --wrap; if "
             "the sender restarted, cut the file there; if the log is right, give --max-jump"
         )

@@ -42,10 +42,6 @@ class Radio(CountingBlock):
         self._moved = threading.Condition(self.air.lock)
         self.air.stations.append(self)
 
-    def counters(self) -> dict[str, int]:
-        """Return the counters by name."""
-        return dict(self.counts)
-
     def start(self) -> bool:
         self.running = True
         self.air._start()

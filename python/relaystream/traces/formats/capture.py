@@ -58,12 +58,9 @@ def read(data: bytes, options: Options) -> LoadedTrace:
     index = pick_stream(zip(labels, map(len, streams), strict=True), options.stream)
     rows = streams[index]
     frames = headers.packet[rows]
-    try:
-        slots, phrase = sequence.to_slots(
-            numbers[rows], 1 << 16, options.max_jump, lambda i: int(frames[i]) + 1
-        )
-    except ValueError as error:
-        raise ValueError(str(error).replace("line", "packet", 1)) from None
+    slots, phrase = sequence.to_slots(
+        numbers[rows], 1 << 16, options.max_jump, lambda i: int(frames[i]) + 1, "packet"
+    )
     pattern = sequence.missing(slots, slots)
     said = f"RTP sequence numbers of {labels[index]} in a packet capture, {phrase}"
     return LoadedTrace(pattern, describe(pattern, said), (), packets.time[frames], slots, labels)

@@ -114,5 +114,5 @@ def read_part(
     names = tuple(sizes)
     if len(names) == 1 and options.stream != names[0]:
         return read(names[0], options)
-    name = names[pick_stream(sizes, options.stream)]
+    name = names[pick_stream(sizes.items(), options.stream)]
     return replace(read(name, replace(options, stream=None)), streams=names)
