@@ -9,27 +9,21 @@ which is far slower.
 import argparse
 import sys
 import tempfile
-import time
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import pmt
 from gnuradio import relaystream as rs
 from gnuradio.relaystream import radio
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
 from block_support import Chain
-from modem_support import pdu
+from timed_support import run_source, sent_by, stamped
 from usrp_support import carry, compile_sets
 
 PLAN = rs.design(1, 2, 1, 3, 8)
 PAYLOAD, PERIOD, RATE, TURNAROUND = 8, 0.014, 1e6, 0.005
 SOURCE, RELAY = 1 - 10e-6, 1 + 10e-6  # Their seconds in a true one. The destination's are true.
-
-
-def stamped(key, seconds, frame=b""):
-    return pdu(frame, pmt.dict_add(pmt.make_dict(), pmt.intern(key), pmt.from_double(seconds)))
 
 
 def heard(bursts, speed, slots):
@@ -41,27 +35,12 @@ def heard(bursts, speed, slots):
         yield stamped("sample_time" if frame else "searched", at, frame)
 
 
-def sent_by(chain, speed):
-    return [
-        (x["tx_time"] / speed, y) for x, y in zip(chain.out.metadata, chain.out.frames, strict=True)
-    ]
-
-
 def without_modem(data):
     payloads = [data[at : at + PAYLOAD] for at in range(0, len(data), PAYLOAD)]
     slots = len(payloads) + 3 * PLAN.T
     timing = {"mtu": PAYLOAD, "slot_period": PERIOD}
     source = rs.source_encoder(PLAN, queue_limit=slots, tx_offset=PERIOD, **timing)
-    chain = Chain(source)
-    chain.top.start()
-    chain.feeder.send(payloads)
-    while source.counters()["queued"] < len(payloads):
-        time.sleep(0.01)
-    for step in range(2 * slots):
-        source._post(pmt.intern("clock"), stamped("searched", step * PERIOD / 2))
-    chain.wait_for(slots)
-    chain.stop()
-    first = sent_by(chain, SOURCE)
+    first = sent_by(run_source(source, payloads, slots, PERIOD), SOURCE)
 
     def unfaded(bursts, hop):
         lost = rs.channels.admissible_patterns(PLAN, len(bursts), 1)[hop]

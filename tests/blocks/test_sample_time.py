@@ -3,12 +3,11 @@
 
 import time
 
-import pmt
 import pytest
 from block_support import Chain
 from gnuradio import relaystream as rs
-from modem_support import pdu
 from rig import PAPER, dcsw_slots, feed, payloads, slot_of, source_frames
+from timed_support import run_source, sent_by, stamped
 
 PERIOD = 0.001
 PLANS = pytest.mark.parametrize(
@@ -16,23 +15,13 @@ PLANS = pytest.mark.parametrize(
 )
 
 
-def progress(seconds):
-    return pdu(b"", pmt.to_pmt({"searched": float(seconds)}))
-
-
 def heard(bursts, end):
     """What a modem passes on for these (time, frame) pairs, with a report every fifth of a slot."""
-    events = [(at, pdu(frame, pmt.to_pmt({"sample_time": at}))) for at, frame in bursts]
+    events = [(at, stamped("sample_time", at, frame)) for at, frame in bursts]
     first = min(at for at, _ in bursts)
     steps = (first + i * PERIOD / 5 for i in range(round(5 * (end - first) / PERIOD)))
-    events += [(at + 1e-9, progress(at)) for at in steps]
+    events += [(at + 1e-9, stamped("searched", at)) for at in steps]
     return [message for _, message in sorted(events, key=lambda event: event[0])]
-
-
-def sent_by(chain):
-    return [
-        (x["tx_time"], frame) for x, frame in zip(chain.out.metadata, chain.out.frames, strict=True)
-    ]
 
 
 @PLANS
@@ -57,16 +46,7 @@ def test_a_host_that_stalls_loses_nothing(plan):
 def test_timed_nodes_share_a_frequency_with_clocks_that_differ(plan):
     sent, count = payloads(300), 400
     source = rs.source_encoder(plan, slot_period=PERIOD, tx_offset=2 * PERIOD)
-    chain = Chain(source)
-    chain.top.start()
-    chain.feeder.send(sent)
-    while source.counters()["queued"] < len(sent):
-        time.sleep(0.001)
-    for step in range(2 * count):
-        source._post(pmt.intern("clock"), progress(7 + step * PERIOD / 2))
-    chain.wait_for(count)
-    chain.stop()
-    first = sent_by(chain)
+    first = sent_by(run_source(source, sent, count, PERIOD, start=7))
     assert source.counters()["worst_wait"] in (298, 299)  # the idle start is no wait
     assert [at for at, _ in first] == pytest.approx([7 + (2 + s) * PERIOD for s in range(count)])
 
