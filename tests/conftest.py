@@ -5,6 +5,8 @@ import os
 from pathlib import Path
 
 import pytest
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -28,3 +30,11 @@ def shared():
     if not folder.is_dir():
         pytest.skip("no reference data beside the checkout")
     return folder
+
+
+@pytest.fixture(scope="module")
+def platform():
+    """GRC's library of blocks."""
+    editor = Platform(version=gr.version(), prefs=gr.prefs())
+    editor.build_library()
+    return editor

@@ -4,11 +4,11 @@
 import os
 import random
 import select
-import time
 
 import pytest
 from gnuradio import blocks, gr
 from gnuradio import relaystream as rs
+from modem_support import wait_until
 
 # A hang inside C++ can only be ended from another thread.
 pytestmark = pytest.mark.timeout(60, method="thread")
@@ -32,11 +32,6 @@ def start(source, sink, port="in"):
     top.msg_connect(source, "out", sink, port)
     top.start()
     return top
-
-
-def wait_until(condition):
-    while not condition():
-        time.sleep(0.005)
 
 
 def test_a_source_with_no_writer_stops_and_can_start_again(fifo, tmp_path):

@@ -12,8 +12,6 @@ from pathlib import Path
 
 import pytest
 from example_support import PATIENCE, Node, read_grc
-from gnuradio import gr
-from gnuradio.grc.core.platform import Platform
 from gnuradio.relaystream import flowgraphs
 from gnuradio.relaystream.resources import BLOCKS, EXAMPLES
 
@@ -37,13 +35,6 @@ def blocks_with(parameter):
 
 def examples_of(kind):
     return [path for path, options in OPTIONS.items() if options["generate_options"] == kind]
-
-
-@pytest.fixture(scope="module")
-def platform():
-    editor = Platform(version=gr.version(), prefs=gr.prefs())
-    editor.build_library()
-    return editor
 
 
 def edit(block, **values):

@@ -7,21 +7,12 @@ from pathlib import Path
 
 import pytest
 import yaml
-from gnuradio import gr
 from gnuradio import relaystream as rs
-from gnuradio.grc.core.platform import Platform
 from gnuradio.relaystream import flowgraphs
 from gnuradio.relaystream.resources import BLOCKS, EXAMPLES
 
 GOLDEN = Path(__file__).parents[1] / "golden"
 DEFINITIONS = {path.name: yaml.safe_load(path.read_text()) for path in BLOCKS.glob("*.block.yml")}
-
-
-@pytest.fixture(scope="module")
-def platform():
-    editor = Platform(version=gr.version(), prefs=gr.prefs())
-    editor.build_library()
-    return editor
 
 
 def edit_plan(platform, **values):

@@ -10,7 +10,7 @@ from gnuradio import blocks, digital, gr
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.radio import burst
 from gnuradio.relaystream.radio.radio_clock import RadioClock
-from modem_support import Feeder, demodulate, modulate, pdu, wait_for_end
+from modem_support import Feeder, demodulate, modulate, pdu, wait_for_end, wait_until
 
 
 class SlowSink(gr.sync_block):
@@ -38,14 +38,6 @@ def connected(tx, sink, feeder):
 
 def timed(data, seconds):
     return pdu(data, pmt.to_pmt({"tx_time": seconds}))
-
-
-def until(condition):
-    for _ in range(6000):
-        if condition():
-            return
-        time.sleep(0.01)
-    pytest.fail("waited in vain")
 
 
 def test_a_slow_sink_never_sees_part_of_a_burst():
@@ -98,10 +90,10 @@ def test_late_bursts_are_dropped_and_the_radios_reports_counted():
             pmt.make_dict(), pmt.intern("event_code"), pmt.list1(pmt.intern(code))
         )
         radio.send([pmt.PMT_NIL, pmt.cons(pmt.intern("uhd_async_msg"), report)])
-    until(lambda: tx.counters()["late_at_radio"])
-    until(lambda: frames.send([timed(b"late", 4.999)]) or tx.counters()["late_bursts"])
+    wait_until(lambda: tx.counters()["late_at_radio"])
+    wait_until(lambda: frames.send([timed(b"late", 4.999)]) or tx.counters()["late_bursts"])
     frames.send([timed(b"in time", 5.001)])
-    until(lambda: any(pmt.to_python(tag.value) == (5, 5.001 % 1) for tag in sink.tags()))
+    wait_until(lambda: any(pmt.to_python(tag.value) == (5, 5.001 % 1) for tag in sink.tags()))
     for feeder in (frames, clock, radio):
         feeder.end()
     wait_for_end(tb)

@@ -2,6 +2,7 @@
 """Runs the modem's two halves to the end of finite input."""
 
 import threading
+import time
 
 import numpy as np
 import pmt
@@ -56,6 +57,14 @@ class Collector(gr.basic_block):
         while (message := self.delete_head_nowait(pmt.intern("in"))) is not None:
             self.keep(message)
         return True
+
+
+def wait_until(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.01)
+    raise AssertionError("waited in vain")
 
 
 def wait_for_end(tb, timeout=120):

@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs nodes on a modem's sample time, with stamped PDUs in place of the modem."""
 
-import time
-
 import pmt
 from block_support import Chain
-from modem_support import pdu
+from modem_support import pdu, wait_until
 
 
 def stamped(key, seconds, frame=b""):
@@ -23,8 +21,7 @@ def run_source(source, payloads, slots, period, start=0):
     chain = Chain(source)
     chain.top.start()
     chain.feeder.send(payloads)
-    while source.counters()["queued"] < len(payloads):
-        time.sleep(0.001)
+    wait_until(lambda: source.counters()["queued"] >= len(payloads))
     for step in range(2 * slots):
         source._post(pmt.intern("clock"), stamped("searched", start + step * period / 2))
     chain.wait_for(slots)
