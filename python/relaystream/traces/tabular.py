@@ -142,7 +142,7 @@ class _Reading:
         code = cache(lambda *cells: codes[" ".join(map(words.clean, cells)).strip()])
         key = np.fromiter(chain.from_iterable(map(code, *b) for b in table.columns(senders)), int)
         # The row of a lost packet may name no sender.
-        self.streams = [(s, n) for s, n in zip(codes, np.bincount(key), strict=True) if s]
+        self.streams = [(s, int(n)) for s, n in zip(codes, np.bincount(key), strict=True) if s]
         several = len(self.streams) > 1
         if several and stream is None and merge:
             self.merged = key
