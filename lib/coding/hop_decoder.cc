@@ -98,6 +98,13 @@ bool hop_decoder::knows(int64_t start)
         start, [this](int64_t slot, int j) { return repaired(slot, j).known(); });
 }
 
+bool hop_decoder::knows(int64_t start, const std::function<bool(int64_t)>& needs_none)
+{
+    return for_each_erased(start, [&](int64_t slot, int j) {
+        return repaired(slot, j).known() || needs_none(slot);
+    });
+}
+
 hop_decoder::effort hop_decoder::fetch(int64_t start, symbol_list& symbols)
 {
     effort spent;

@@ -27,6 +27,8 @@ public:
 
     //! Whether each of the k symbols has been received, or can be recovered.
     bool knows(int64_t start);
+    //! The same, leaving out those of the slots that need no frame.
+    bool knows(int64_t start, const std::function<bool(int64_t)>& needs_none);
 
     //! What fetch() had to do.
     struct effort {

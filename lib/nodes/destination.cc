@@ -11,11 +11,9 @@ destination::destination(const plan& code,
       d_T(code.T),
       d_mtu(mtu),
       d_fingerprint(code.fingerprint),
-      d_decoder(make_decoder(code, d_format, d_slots.depth(), d_slots.reach())),
-      d_seen(d_slots.depth()),
+      d_decoder(make_decoder(code, d_format, d_slots.depth(), d_slots.look_ahead())),
       d_reader(code.k(), mtu),
-      d_deliver(std::move(deliver)),
-      d_ledger(d_slots.depth() + code.tail())
+      d_deliver(std::move(deliver))
 {
 }
 
@@ -24,11 +22,9 @@ void destination::begin_stream(stream_lock::bookmark first)
     // In mid-stream, start with the first message whose symbols are all still to come.
     const int64_t decodable =
         std::max<int64_t>(first.slot - d_decoder->shortest_delay(), 0);
-    d_ledger.begin(first.message == no_slot ? decodable : first.message);
-    d_next = std::max(decodable, d_ledger.next());
-    d_last_message = no_slot;
+    d_accounted = first.message == no_slot ? decodable : first.message;
+    d_next = std::max(decodable, d_accounted);
     d_decoder->reset();
-    d_seen.clear();
 
     std::optional<int64_t> number =
         first.slot == 0 ? std::optional<int64_t>(0) : std::nullopt;
@@ -48,11 +44,7 @@ void destination::end_stream()
 
 void destination::take_frame(int64_t slot, const frame& parsed)
 {
-    d_seen.insert(slot, parsed.head);
     d_decoder->store(slot, parsed);
-    if (parsed.head.quiet > 0 && !parsed.head.guessed)
-        d_ledger.note_idle({ slot - parsed.head.quiet + 1, slot + 1 });
-    d_last_message = std::max(d_last_message, d_slots.last_message());
     decode_ready();
 }
 
@@ -66,34 +58,37 @@ void destination::close_slot(int64_t slot)
 
 void destination::decode_ready()
 {
+    const activity& told = d_slots.told();
     for (;; ++d_next) {
-        d_next = d_ledger.skip_idle(std::max(d_next, d_ledger.next()));
+        d_next = told.skip_idle(std::max(d_next, d_accounted));
         if (!d_decoder->knows(d_next))
             break;
         decode(d_next);
     }
-    report_losses(std::min(d_next, d_last_message + 1));
+    // A slot beyond the last known message may be idle, or never have been sent. So it is
+    // not reported lost until a later message is known of.
+    const int64_t last = told.last_message();
+    report_losses(std::min(d_next, last + 1));
     // No later slot need come to tell how many datagrams the last ones held.
-    const int64_t last = d_slots.last_message();
-    if (d_slots.datagrams() && last != no_slot && d_ledger.next() > last)
-        d_unpacker.settle(*d_slots.datagrams(),
+    if (told.datagrams() && last != no_slot && d_accounted > last)
+        d_unpacker.settle(*told.datagrams(),
                           d_slots_missed * (d_mtu / record_header_size + 1));
 }
 
 inline void destination::decode(int64_t slot)
 {
     const bool recovered = d_decoder->fetch(slot, d_symbols);
-    const bool packed = d_slots.datagrams().has_value();
+    const bool packed = d_slots.told().datagrams().has_value();
     switch (d_reader.read({ d_fingerprint, d_slots.stream(), slot, packed }, d_symbols)) {
     case message_reader::verdict::idle:
-        return d_ledger.note_idle({ slot, slot + 1 });
+        return d_slots.told().note_idle({ slot, slot + 1 });
     case message_reader::verdict::beyond_mtu:
         return refuse({ fault::mismatched, mtu_mismatch(d_mtu) });
     case message_reader::verdict::damaged:
         return;
     case message_reader::verdict::message:
         report_losses(slot);
-        d_ledger.pass_delivered(slot);
+        d_accounted = slot + 1;
         const int delay = std::min<int64_t>(d_slots.present() - slot, slot_modulus);
         if (!packed)
             return deliver(
@@ -106,15 +101,20 @@ inline void destination::decode(int64_t slot)
     }
 }
 
+// Every slot before `end` that is not accounted for is lost, unless it was idle.
 inline void destination::report_losses(int64_t end)
 {
-    d_ledger.pass_undecoded(end, [this](slot_range run) {
-        d_lost_slot = run.end - 1;
-        if (d_slots.datagrams())
-            d_slots_missed += run.size();
+    const activity& told = d_slots.told();
+    while ((d_accounted = told.skip_idle(d_accounted)) < end) {
+        const int64_t first = d_accounted;
+        d_accounted = std::min(end, told.idle_from(first).begin);
+        d_lost_slot = d_accounted - 1;
+        if (told.datagrams())
+            d_slots_missed += d_accounted - first;
         else
-            lose({ d_slots.stream(), run.begin, std::nullopt, 0, false, 1 }, run.size());
-    });
+            lose({ d_slots.stream(), first, std::nullopt, 0, false, 1 },
+                 d_accounted - first);
+    }
 }
 
 void destination::deliver_datagram(int64_t number, datagram whole)

@@ -2,9 +2,7 @@
 #pragma once
 
 #include "coding/codes.h"
-#include "ledger.h"
 #include "receiver.h"
-#include "repeats.h"
 #include "wire/message.h"
 #include "wire/packing.h"
 
@@ -39,11 +37,7 @@ public:
 private:
     void begin_stream(stream_lock::bookmark first) override;
     void end_stream() override;
-    int64_t first_unsettled() const override { return d_ledger.next(); }
-    bool is_repeat(int64_t slot, const header& head) const override
-    {
-        return d_seen.contains(slot, head);
-    }
+    int64_t first_unsettled() const override { return d_accounted; }
     void take_frame(int64_t slot, const frame& parsed) override;
     bool would_lose(int64_t slot) override { return d_next + d_T <= slot; }
     void close_slot(int64_t slot) override;
@@ -61,16 +55,12 @@ private:
     const int d_mtu;
     const uint32_t d_fingerprint;
     const std::unique_ptr<decoder> d_decoder;
-    repeat_filter d_seen;
     message_reader d_reader;
     delivery_sink d_deliver;
     symbol_list d_symbols;
 
-    int64_t d_next = 0; // the first message that is neither decoded nor given up
-    // A slot beyond the last known message may be idle, or never have been sent. So it is
-    // not reported lost until a later message is known of.
-    int64_t d_last_message = no_slot;
-    ledger d_ledger;
+    int64_t d_next = 0;      // the first message that is neither decoded nor given up
+    int64_t d_accounted = 0; // the first that is neither delivered, idle nor reported
 
     unpacker d_unpacker{ *this };
     delivery d_slot{};             // the slot that is being unpacked

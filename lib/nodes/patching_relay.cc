@@ -8,29 +8,28 @@ patching_relay::patching_relay(const plan& code,
                                const timing& clock,
                                frame_sink send)
     : relay(code, mtu, clock, std::move(send)),
-      d_seen(d_slots.depth()),
       d_patcher(code.end_to_end->patch_window, d_format, d_slots.depth()),
       d_frame(d_format.headroom() + d_format.max_body_size())
 {
 }
 
-void patching_relay::begin_stream(stream_lock::bookmark /*first*/)
+void patching_relay::begin_stream(stream_lock::bookmark first)
 {
+    relay::begin_stream(first);
     d_patcher.reset();
-    d_seen.clear();
 }
 
-// Once a slot's own frame has gone on, a patch for that slot is only more traffic.
-bool patching_relay::is_repeat(int64_t slot, const header& head) const
+void patching_relay::frame_came(int64_t slot, const frame& parsed)
 {
-    return d_seen.has_source_frame(slot) || d_seen.contains(slot, head);
+    // Once a slot's own frame has gone on, a patch for that slot is only more traffic.
+    if (parsed.head.patch && d_slots.log().has_own_frame(slot))
+        return;
+    const auto note = gap_note_for(slot);
+    send(slot, note || parsed.head.gap ? with_note(parsed, note) : parsed.wire);
 }
 
 void patching_relay::take_frame(int64_t slot, const frame& parsed)
 {
-    d_seen.insert(slot, parsed.head);
-    const auto note = gap_note_for(slot);
-    send(slot, note || parsed.head.gap ? with_note(parsed, note) : parsed.wire);
     if (!parsed.head.patch)
         d_patcher.store(slot, parsed);
 }
@@ -48,11 +47,12 @@ bytes patching_relay::with_note(const frame& parsed, std::optional<gap_note> not
 
 void patching_relay::close_slot(int64_t slot)
 {
+    pass_slot(slot);
     if (d_slots.log().received(slot))
         return;
     header head = header_for(slot);
     head.patch = d_patcher.held_before(slot);
-    d_seen.insert(slot, head); // in case the relay hears itself
+    d_slots.log().note_patch(slot, *head.patch); // in case the relay hears itself
     const size_t size = d_patcher.mix(slot, *head.patch);
     for (int x = 0; x < d_format.n(); ++x)
         std::memcpy(body() + x * size, d_patcher.sum(x), size);

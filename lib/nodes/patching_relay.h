@@ -3,12 +3,11 @@
 
 #include "coding/patcher.h"
 #include "relay.h"
-#include "repeats.h"
 
 namespace gr::relaystream::codec {
 
 //! The relay of an end-to-end plan. It forwards each frame at once, and decodes nothing.
-//! In a slot whose frame it has missed, it sends a patch.
+//! For a frame that is later than frames on its hop have lately been, it sends a patch.
 class patching_relay final : public relay
 {
 public:
@@ -18,16 +17,15 @@ public:
 
 private:
     void begin_stream(stream_lock::bookmark first) override;
-    bool is_repeat(int64_t slot, const header& head) const override;
+    void frame_came(int64_t slot, const frame& parsed) override;
     void take_frame(int64_t slot, const frame& parsed) override;
-    bool would_lose(int64_t /*slot*/) override { return false; }
+    bool would_lose(int64_t slot) override { return !d_slots.log().received(slot); }
     void close_slot(int64_t slot) override;
     void skip_slots(slot_range /*slots*/) override {}
 
     uint8_t* body() const { return d_frame.data() + d_format.headroom(); }
     bytes with_note(const frame& parsed, std::optional<gap_note> note);
 
-    repeat_filter d_seen;
     patcher d_patcher;
     buffer d_frame;
     int64_t d_patches = 0;

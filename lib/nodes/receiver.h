@@ -82,30 +82,22 @@ private:
     sequencer::settings
     settings_for(const plan& code, int hop_index, const timing& clock) const
     {
-        const size_t frame_size = d_format.headroom() + d_format.max_body_size();
-        // Frames may have crossed any number of hops, and the grace allows for two. The
-        // decoder's equations grow with the square of the symbols that it keeps.
-        if (code.end_to_end)
-            return { code.T,
-                     code.tail(),
-                     code.T,
-                     0,
-                     2,
-                     0,
-                     clock,
-                     d_format.n(),
-                     frame_size,
-                     max_symbols_in_deadline / code.k(),
-                     hop_index > 0 };
-        return { code.T,
-                 code.tail(),
-                 code.hops[hop_index].b,
-                 code.hops[hop_index].span(),
-                 hop_index + 1,
-                 hop_index > 0 ? code.hops[0].b : 0,
-                 clock,
-                 d_format.n(),
-                 frame_size };
+        sequencer::settings setup;
+        setup.T = code.T;
+        setup.tail = code.tail();
+        setup.clock = clock;
+        setup.n = d_format.n();
+        setup.max_frame_size = d_format.headroom() + d_format.max_body_size();
+        if (code.end_to_end) {
+            setup.longest_burst = code.T;
+            setup.hops = 2; // there may be any number, and the grace allows for two
+            setup.learns_jitter = hop_index == 0;
+        } else {
+            setup.longest_burst = code.hops[hop_index].b;
+            setup.span = code.hops[hop_index].span();
+            setup.hops = hop_index + 1;
+        }
+        return setup;
     }
 
     int64_t d_malformed = 0;

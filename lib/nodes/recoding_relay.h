@@ -18,23 +18,22 @@ public:
 
 private:
     void begin_stream(stream_lock::bookmark first) override;
-    bool is_repeat(int64_t slot, const header& /*head*/) const override
-    {
-        return d_slots.log().received(slot);
-    }
     void take_frame(int64_t slot, const frame& parsed) override;
     bool would_lose(int64_t slot) override;
     void close_slot(int64_t slot) override;
     void skip_slots(slot_range slots) override;
 
+    symbol idle_symbol(int64_t message, int j);
     symbol filler(int64_t message, int j);
 
+    const uint32_t d_fingerprint;
     const std::vector<int> d_delays; // the t_j
     const int d_shortest_delay;
     const int d_longest_delay;
     hop_decoder d_decoder;
     hop_encoder d_encoder;
     symbol_list d_symbols;
+    buffer d_idle_message;
     buffer d_fillers;
     int d_filler_size = 1;
     slot_set d_damaged; // messages with a symbol that could not be recovered

@@ -35,16 +35,41 @@ protected:
         d_send(wire);
     }
 
+    void begin_stream(stream_lock::bookmark /*first*/) override
+    {
+        d_last_message = no_slot;
+        d_datagrams = 0;
+    }
+
+    //! Call for each slot that closes. The relay may know of later messages by then, but
+    //! a header tells only of its own slot and those before.
+    void pass_slot(int64_t slot)
+    {
+        const activity& told = d_slots.told();
+        if (told.last_message() <= slot) {
+            d_last_message = told.last_message();
+            d_datagrams = told.datagrams().value_or(0);
+        } else if (const int64_t quiet = told.idle_up_to(slot); quiet > 0) {
+            d_last_message = slot - quiet;
+        } else if (d_slots.log().has_own_frame(slot) || told.is_idle(slot + 1)) {
+            d_last_message = slot;
+        }
+    }
+
     header header_for(int64_t slot) const
     {
+        const activity& told = d_slots.told();
         header head;
         head.stream = d_slots.stream();
         head.slot = slot;
-        head.quiet = std::clamp<int64_t>(slot - d_slots.last_message(), 0, max_quiet);
-        head.guessed = slot > std::max(d_slots.newest(), d_slots.last_message());
+        head.quiet = std::min<int64_t>(slot - d_last_message, max_quiet);
+        head.guessed = told.idle_up_to(slot) < head.quiet;
+        if (head.quiet < max_quiet && d_last_message > 0)
+            head.lull = std::min<int64_t>(told.idle_up_to(d_last_message - 1), max_quiet);
         head.lag = std::clamp<int64_t>(d_slots.source_slot() - slot, 0, slot_modulus);
         head.gap = gap_note_for(slot);
-        head.datagrams = d_slots.datagrams();
+        if (told.datagrams())
+            head.datagrams = d_datagrams;
         return head;
     }
 
@@ -61,6 +86,8 @@ protected:
 private:
     const int d_T;
     frame_sink d_send;
+    int64_t d_last_message = no_slot; // that is known of, up to the slot that closed last
+    uint32_t d_datagrams = 0;         // at least so many had ended by then
     int64_t d_sending = 0;
     int64_t d_sent = 0;
 };

@@ -30,11 +30,13 @@ bytes source::push(std::optional<bytes> payload)
 {
     if (payload) {
         check_size(payload->size);
-        d_head.quiet = 0;
+        d_head.lull = std::exchange(d_head.quiet, 0);
         d_idle_owed = d_tail;
         ++d_messages;
     } else {
         d_head.quiet = std::min(d_head.quiet + 1, max_quiet);
+        if (d_head.quiet == max_quiet) // the header no longer names the last message
+            d_head.lull = 0;
         d_idle_owed = std::max(d_idle_owed - 1, 0);
         ++d_idle;
     }

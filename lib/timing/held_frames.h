@@ -2,78 +2,68 @@
 #pragma once
 
 #include "wire/frame.h"
+#include <list>
 
 namespace gr::relaystream::codec {
 
-//! Copies of a few frames of one stream, in the order of their slots. When it is full,
-//! the earliest makes room. It allocates only when it is made.
-class held_frames
+//! A copy of a frame that has to wait.
+struct held_frame {
+    frame copy{};
+    std::vector<uint8_t> wire;
+    std::vector<int> sizes;
+
+    // These are the stream lock's.
+    double arrival = 0;
+    bool foreign = false; //!< it is not of the stream that is being followed
+    int nth = 0;          //!< of the held frames of its stream, from 1
+    bool latest = false;  //!< of those
+
+    const header& head() const { return copy.head; }
+};
+
+using held_frames = std::list<held_frame>;
+
+//! Makes held frames, and keeps their memory for the next. It allocates only when more
+//! frames wait than ever before.
+class frame_pool
 {
 public:
-    held_frames(size_t capacity, int n, size_t max_frame_size)
-        : d_n(n),
-          d_max_frame_size(max_frame_size),
-          d_bytes(capacity, max_frame_size),
-          d_sizes(capacity * n),
-          d_frames(capacity)
+    frame_pool(size_t ready, int n, size_t max_frame_size) : d_n(n), d_spare(ready)
     {
-        for (size_t i = 0; i < capacity; ++i)
-            d_frames[i].room = i;
+        for (held_frame& one : d_spare) {
+            one.wire.reserve(max_frame_size);
+            one.sizes.reserve(n);
+        }
     }
 
-    size_t size() const { return d_count; }
-    const frame& operator[](size_t i) const { return d_frames[i].copy; }
-    const frame& back() const { return (*this)[d_count - 1]; }
-
-    void drop_earliest(size_t count)
+    //! Puts a copy into a list, before `place` and under this slot number.
+    held_frame&
+    insert(held_frames& to, held_frames::iterator place, int64_t slot, const frame& from)
     {
-        std::rotate(d_frames.begin(), d_frames.begin() + count,
-                    d_frames.begin() + d_count);
-        d_count -= count;
+        if (d_spare.empty())
+            d_spare.emplace_back();
+        held_frame& held = d_spare.front();
+        held.wire.assign(from.wire.data, from.wire.data + from.wire.size);
+        if (from.symbol_size < 0)
+            held.sizes.assign(from.sizes, from.sizes + d_n);
+        held.copy = from;
+        held.copy.wire.data = held.wire.data();
+        held.copy.body.data = held.wire.data() + from.wire.size - from.body.size;
+        held.copy.sizes = held.sizes.data();
+        held.copy.head.slot = slot;
+        to.splice(place, d_spare, d_spare.begin());
+        return held;
     }
 
-    //! Keeps a copy under this slot number. Returns false if it has that frame already.
-    bool insert(int64_t slot, const frame& original)
+    void erase(held_frames& from, held_frames::iterator place)
     {
-        const auto begin = d_frames.begin();
-        const auto later = [slot](const entry& one) { return one.copy.head.slot > slot; };
-        const auto same = [&](const entry& one) {
-            return one.copy.head.slot == slot &&
-                   one.copy.head.patch == original.head.patch;
-        };
-        if (std::any_of(begin, begin + d_count, same))
-            return false;
-        if (d_count == d_frames.size())
-            drop_earliest(1);
-        const auto place = std::find_if(begin, begin + d_count, later);
-        std::rotate(place, begin + d_count, begin + d_count + 1);
-        ++d_count;
-
-        uint8_t* const wire = d_bytes.data() + place->room * d_max_frame_size;
-        int* const sizes = &d_sizes[place->room * d_n];
-        std::copy_n(original.wire.data, original.wire.size, wire);
-        if (original.symbol_size < 0)
-            std::copy_n(original.sizes, d_n, sizes);
-        place->copy = original;
-        place->copy.wire.data = wire;
-        place->copy.body.data = wire + original.wire.size - original.body.size;
-        place->copy.sizes = sizes;
-        place->copy.head.slot = slot;
-        return true;
+        d_spare.splice(d_spare.begin(), from, place);
     }
+    void clear(held_frames& all) { d_spare.splice(d_spare.begin(), all); }
 
 private:
-    struct entry {
-        frame copy{};
-        size_t room = 0; // its part of d_bytes and d_sizes
-    };
-
     int d_n;
-    size_t d_max_frame_size;
-    buffer d_bytes;
-    std::vector<int> d_sizes;
-    std::vector<entry> d_frames;
-    size_t d_count = 0;
+    held_frames d_spare;
 };
 
 } // namespace gr::relaystream::codec

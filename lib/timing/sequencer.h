@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "activity.h"
 #include "period_check.h"
 #include "slot_clock.h"
 #include "slot_log.h"
@@ -21,9 +22,9 @@ public:
     //! The first message that the node has not accounted for.
     virtual int64_t first_unsettled() const { return no_slot; }
 
-    //! Whether a frame has been seen before, in a slot that may have several kinds.
-    virtual bool is_repeat(int64_t slot, const header& head) const = 0;
-    //! A frame not seen before. Its slot may have closed, or lie beyond open ones.
+    //! A frame not seen before, as soon as it comes.
+    virtual void frame_came(int64_t /*slot*/, const frame& /*parsed*/) {}
+    //! The same frame, once its slot is near the first open one. It may have closed.
     virtual void take_frame(int64_t slot, const frame& parsed) = 0;
     //! Would closing this slot now lose a message?
     virtual bool would_lose(int64_t slot) = 0;
@@ -46,29 +47,24 @@ class sequencer
 {
 public:
     struct settings {
-        int T;             //!< the deadline
-        int tail;          //!< idle slots that the source sends after its last message
-        int longest_burst; //!< that the code may survive; at most T
-        int span;          //!< how much older than T a frame can be, and still help
-        int hops;          //!< from the source to this node
-        //! Slots that a relay before this node may send late and at once, when the first
-        //! frames after a pause were erased.
-        int catch_up;
+        int T = 0;             //!< the deadline
+        int tail = 0;          //!< idle slots that the source sends after a message
+        int longest_burst = 0; //!< that the code may survive; at most T
+        int span = 0;          //!< how much older than T a frame can be, and still help
+        int hops = 1;          //!< whose jitter reaches this node
         timing clock;
-        int n;                   //!< symbols in a frame
-        size_t max_frame_size;   //!< in bytes
-        int max_reach = 1 << 16; //!< the most frames that the node can keep waiting
-        //! If not, a slot closes before a later frame is taken, as without a clock.
-        bool ever_waits = true;
+        int n = 1;                 //!< symbols in a frame
+        size_t max_frame_size = 0; //!< in bytes
+        //! Wait only as long as frames have lately been late, and not the whole grace.
+        bool learns_jitter = false;
     };
 
     sequencer(const settings& setup, slot_handler& node);
 
-    //! The node is given frames, and asked about slots, within this many of each other.
-    int depth() const { return d_memory + d_reach + 2; }
-
-    //! How far out of order frames may come, and still be waited for.
-    int reach() const { return d_reach; }
+    //! The node takes frames, and is asked about slots, within this many of each other.
+    int depth() const { return d_look_back + d_look_ahead + 2; }
+    //! It takes frames up to this far beyond the first open slot. Later ones wait here.
+    int look_ahead() const { return d_look_ahead; }
 
     //! `now` matters only with a clock.
     void push(const frame& parsed, double now);
@@ -84,17 +80,11 @@ public:
     void finish();
 
     //! Follows this stream from slot 0, without waiting for a frame of it.
-    void expect(uint32_t stream);
+    void expect(uint32_t stream) { begin_stream(stream, 0); }
 
     uint32_t stream() const { return d_lock.stream(); }
     //! The first slot of this stream that closed here.
     int64_t first() const { return d_first; }
-    //! The last slot whose frame has come.
-    int64_t newest() const { return d_log.newest(); }
-    //! The last slot that is known to hold a message, or no_slot.
-    int64_t last_message() const { return d_last_message; }
-    //! In a packed stream: how many datagrams had ended by that slot.
-    const std::optional<uint32_t>& datagrams() const { return d_datagrams; }
     //! The slot that the source has reached, as frames and markers show.
     int64_t source_slot() const { return std::max(d_log.heard(), d_sent_in); }
     //! The same, or the clock's slot if that is later.
@@ -104,6 +94,8 @@ public:
     //! While the last slots before a long gap close: the slots that will be skipped.
     const std::optional<slot_range>& coming_gap() const { return d_coming_gap; }
 
+    activity& told() { return d_told; }
+    const activity& told() const { return d_told; }
     slot_log& log() { return d_log; }
     const slot_log& log() const { return d_log; }
     counter_map counters() const;
@@ -115,43 +107,46 @@ private:
     bool clocked() const { return d_setup.clock.slot_period > 0; }
     int64_t position() const { return std::max(d_closed, d_log.heard()); }
 
+    void take(int64_t slot, const frame& parsed, double arrival, bool live);
+    bool is_new(int64_t slot, const header& head);
+    void note_gap(int64_t slot, const gap_note& note);
+    void note_time(int64_t slot, const header& head, double arrival, bool source_lives);
+    void hand_over(int64_t slot, const frame& parsed);
+    void hand_over_waiting();
+    void let_in(int64_t position, bool new_stream, bool at_end = false);
+
     void change_stream();
     void begin_stream(uint32_t stream, int64_t first_heard);
-    void take_held();
-    void note_arrival(int64_t slot, const header& head);
-    void set_clock(int64_t slot, const header& head, bool source_lives);
-    void note_gap(int64_t slot, const gap_note& note);
-    bool is_new(int64_t slot, const header& head);
-    void take(int64_t slot, const frame& parsed);
-    void warn_of_rival();
-
-    double deadline();
-    void close_before(int64_t slot);
-    void close_heard();
-    void close_through(int64_t slot);
     void close_stream();
 
+    double give_up_time(int64_t slot) const;
+    double deadline();
+    void close_next();
+    void close_due(int64_t last);
+    void close_through(int64_t last);
+
     const settings d_setup;
-    const double d_long_wait;
-    const int d_reach;  // how far frames may run ahead of a slot that is kept open
-    const int d_memory; // how far a frame may lag behind the closed slots
+    const double d_long_wait; // periods for which a needed frame is waited for
+    const int d_reach;        // slots by which frames may come out of order
+    const int d_look_ahead;
+    const int d_look_back;
     slot_handler& d_node;
+    frame_pool d_pool;
     stream_lock d_lock;
     slot_log d_log;
+    activity d_told;
     slot_clock d_clock;
     period_check d_period_check;
+    held_frames d_waiting; // beyond the look-ahead, in the order of their slots
 
     double d_now = 0;
+    double d_lateness = 0; // the most of recent frames, in periods
     int64_t d_first = 0;
     int64_t d_closed = -1;
-    int64_t d_last_message = no_slot;
-    int64_t d_last_input = -1;       // the slot of the latest frame or marker to arrive
-    int64_t d_sent_in = no_slot;     // where the source was when that frame was sent
-    int64_t d_phase_start = 0;       // the clock's phase holds from this slot on
-    int64_t d_clock_limit = no_slot; // the source may pause after this slot
-    int64_t d_early_markers = 0;     // before the first frame of all
+    int64_t d_last_input = -1;   // the slot of the latest frame or marker to arrive
+    int64_t d_sent_in = no_slot; // where the source was when that frame was sent
+    int64_t d_early_markers = 0; // before the first frame of all
     std::optional<slot_range> d_coming_gap;
-    std::optional<uint32_t> d_datagrams;
 
     struct {
         int64_t frames, late, duplicate, stale, streams;

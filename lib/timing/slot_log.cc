@@ -6,20 +6,37 @@ namespace gr::relaystream::codec {
 slot_log::slot_log(int delay, int patience, int depth)
     : d_delay(delay),
       d_patience(std::max(delay, patience)),
-      d_received(depth),
-      d_settled(depth)
+      d_slots(depth),
+      d_patches(depth)
 {
 }
 
 void slot_log::begin_stream(uint32_t stream, int64_t first)
 {
     flush();
-    d_received.clear();
-    d_settled.clear();
+    d_slots.clear();
+    d_patches.clear();
     d_excused = {};
     d_stream = stream;
     d_unreported = first;
     d_heard = d_newest = first - 1;
+}
+
+bool slot_log::has_patch(int64_t slot, const slot_map& patch) const
+{
+    const patches& known = d_patches[slot];
+    const auto end = known.maps.begin() + known.count;
+    return known.slot == slot &&
+           (end == known.maps.end() || std::find(known.maps.begin(), end, patch) != end);
+}
+
+void slot_log::note_patch(int64_t slot, const slot_map& patch)
+{
+    patches& known = d_patches[slot];
+    if (std::exchange(known.slot, slot) != slot)
+        known.count = 0;
+    if (!has_patch(slot, patch))
+        known.maps[known.count++] = patch;
 }
 
 void slot_log::excuse(slot_range slots, outcome reason)

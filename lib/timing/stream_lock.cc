@@ -2,27 +2,174 @@
 #include "stream_lock.h"
 
 namespace gr::relaystream::codec {
+namespace {
 
-// A successor is held for up to 2T slots, some of which may have a patch too.
-stream_lock::stream_lock(const settings& setup)
+// So many frames of another stream show that its source is real.
+constexpr int least_frames = 3;
+
+} // namespace
+
+// Each slot may bring a frame and patches, from more than one source.
+stream_lock::stream_lock(const settings& setup, frame_pool& pool)
     : d_setup(setup),
-      d_held(3 * setup.T + 4, setup.n, setup.max_frame_size)
+      d_silence(setup.silence * (setup.period > 0 ? setup.period : 1)),
+      d_patience(3 * d_silence),
+      d_capacity(8 * size_t(setup.silence) + 16),
+      d_pool(pool)
 {
 }
 
-size_t stream_lock::borne_out()
+bool stream_lock::hold(const frame& parsed, int64_t position, double now)
 {
-    d_interruptions = 0; // they stay held while they are taken
-    const bool far_apart =
-        d_holds_leap && d_held.back().head.slot - d_held[0].head.slot > d_setup.window;
-    return far_apart ? 1 : d_held.size();
+    const header& head = parsed.head;
+    const int64_t ahead = distance(head.slot, position);
+    const bool foreign = !is_ours(head, ahead);
+    const auto is_kin = [&](const held_frame& held) {
+        return held.foreign == foreign && held.head().stream == head.stream;
+    };
+    const auto found = std::find_if(d_held.rbegin(), d_held.rend(), is_kin);
+    held_frame* const previous = found == d_held.rend() ? nullptr : &*found;
+    const int64_t slot = foreign ? foreign_slot(head, previous) : position + ahead;
+    if (slot == no_slot)
+        return false;
+
+    // Without a clock, the slots that another stream has run for measure the silence.
+    int64_t run_to = !previous && slot <= d_setup.T ? -1 : no_slot;
+    for (auto held = found; held != d_held.rend(); ++held) {
+        if (!is_kin(*held))
+            continue;
+        if (held->head().slot == slot && held->head().patch == head.patch)
+            return false;
+        if (!is_answered(*held))
+            run_to = std::max(run_to, held->head().slot);
+    }
+    const bool runs_on = foreign && run_to != no_slot;
+    d_frames += runs_on ? std::clamp<int64_t>(slot - run_to, 0, d_setup.T) : 1;
+
+    held_frame& held = d_pool.insert(d_held, d_held.end(), slot, parsed);
+    held.arrival = d_setup.period > 0 ? now : d_frames;
+    held.foreign = foreign;
+    held.nth = previous ? std::min(previous->nth + 1, least_frames) : 1;
+    held.latest = true;
+    if (previous)
+        previous->latest = false;
+    if (d_held.size() > d_capacity)
+        d_pool.erase(d_held, d_held.begin());
+    return !foreign;
 }
 
-void stream_lock::release(size_t count)
+// Or no_slot, if it is a late frame of a stream that has been replaced.
+int64_t stream_lock::foreign_slot(const header& head, const held_frame* previous)
 {
-    d_held.drop_earliest(count);
-    d_holds_leap &= d_held.size() > 0;
-    d_passed_over = d_unanswered = d_interruptions = 0;
+    if (const auto* old = find_retired(head.stream)) {
+        const int64_t ahead = distance(head.slot, (*old)->left_at.slot);
+        const int64_t slot = (*old)->left_at.slot + ahead;
+        const bool no_news = ahead < 0 || slot - head.quiet <= (*old)->last_message;
+        return no_news && ahead > -longest_delay ? no_slot : slot;
+    }
+    return previous ? previous->head().slot + distance(head.slot, previous->head().slot)
+                    : head.slot;
+}
+
+int64_t stream_lock::let_in(int64_t position, bool at_end, held_frames& ready)
+{
+    auto furthest = d_held.end();
+    for (auto held = d_held.begin(); held != d_held.end();) {
+        auto one = held++;
+        if (one->foreign)
+            continue;
+        if (furthest == d_held.end() || one->head().slot > furthest->head().slot)
+            std::swap(one, furthest);
+        if (one != d_held.end()) {
+            position = std::max(position, one->head().slot);
+            ready.splice(ready.end(), d_held, one);
+        }
+    }
+    if (furthest == d_held.end())
+        return no_slot;
+    const header& last = furthest->head();
+    if (last.slot <= position + d_setup.window || (at_end && !is_answered(*furthest)))
+        ready.splice(ready.end(), d_held, furthest);
+    ready.sort([](const held_frame& one, const held_frame& other) {
+        return one.head().slot < other.head().slot;
+    });
+    return last.slot + last.lag;
+}
+
+void stream_lock::drop_contradicted()
+{
+    for (auto held = d_held.begin(); held != d_held.end();) {
+        const auto one = held++;
+        const bool expired = one->arrival < d_last_life - d_patience;
+        if (expired && is_credible(*one))
+            name_rival(one->head().stream);
+        if (expired || (one->foreign && is_rival(one->head().stream)))
+            d_pool.erase(d_held, one);
+    }
+}
+
+bool stream_lock::is_credible(const held_frame& held) const
+{
+    if (!d_locked)
+        return held.nth > 1 || held.head().slot <= d_setup.T;
+    return held.foreign && held.nth >= least_frames;
+}
+
+bool stream_lock::has_successor() const
+{
+    return std::any_of(d_held.rbegin(), d_held.rend(), [this](const held_frame& held) {
+        return held.latest && is_credible(held);
+    });
+}
+
+double stream_lock::succession_time() const
+{
+    if (!has_successor())
+        return never;
+    if (d_setup.period > 0)
+        return d_last_life + d_silence;
+    return d_frames >= d_last_life + d_silence ? -never : never;
+}
+
+// Sources may have taken turns while their frames waited. The one that ended first comes
+// first, even if it ended before it had sent enough frames to be believed alone.
+const header* stream_lock::successor() const
+{
+    const auto last =
+        std::find_if(d_held.begin(), d_held.end(), [this](const auto& held) {
+            return held.latest &&
+                   (is_credible(held) || (held.foreign && held.head().slot <= d_setup.T));
+        });
+    const header* first = nullptr;
+    for (auto held = d_held.begin(); last != d_held.end() && held != d_held.end(); ++held)
+        if (held->foreign && held->head().stream == last->head().stream &&
+            (!first || held->head().slot < first->slot))
+            first = &held->head();
+    return first;
+}
+
+std::optional<stream_lock::bookmark>
+stream_lock::follow(uint32_t stream, bookmark leaving, int64_t last_message)
+{
+    const uint32_t replaced = std::exchange(d_stream, stream);
+    std::optional<bookmark> resumed;
+    if (auto* old = find_retired(stream)) {
+        resumed = std::exchange(*old, std::nullopt)->left_at;
+        name_rival(replaced);
+    }
+    if (std::exchange(d_locked, true) && replaced != stream)
+        d_retired[d_retired_count++ % d_retired.size()] = { replaced, leaving,
+                                                            last_message };
+    for (auto held = d_held.begin(); held != d_held.end();) {
+        const auto one = held++;
+        if (!one->foreign) {
+            d_pool.erase(d_held, one);
+        } else if (one->head().stream == stream) {
+            one->foreign = false;
+            d_last_life = one->arrival;
+        }
+    }
+    return resumed;
 }
 
 std::optional<stream_lock::retired_stream>* stream_lock::find_retired(uint32_t id)
@@ -33,99 +180,18 @@ std::optional<stream_lock::retired_stream>* stream_lock::find_retired(uint32_t i
     return nullptr;
 }
 
-std::optional<stream_lock::bookmark>
-stream_lock::follow(uint32_t stream, bookmark leaving, double now)
+bool stream_lock::is_rival(uint32_t id) const
 {
-    std::optional<bookmark> resumed;
-    if (auto* old = find_retired(stream)) {
-        resumed = std::exchange(*old, std::nullopt)->left_at;
-        name_rival(d_stream);
-    }
-    if (d_locked && d_stream != stream)
-        d_retired[d_retired_count++ % d_retired.size()] = { d_stream, leaving };
-    d_locked = true;
-    d_stream = stream;
-    d_unanswered = 0;
-    d_last_life = now;
-    return resumed;
-}
-
-// A frame that is far ahead, or the first frame of all, needs a second of its kind.
-stream_lock::verdict stream_lock::judge_leap(const frame& parsed, int64_t slot)
-{
-    const bool agrees = d_holds_leap && d_held[0].head.stream == parsed.head.stream;
-    if (!agrees)
-        release();
-    if (!d_held.insert(slot, parsed))
-        return verdict::ignored;
-    d_holds_leap = true;
-    d_interruptions = 0;
-    if (d_locked)
-        return agrees ? verdict::jump : verdict::held;
-    return agrees || slot <= d_setup.T ? verdict::new_stream : verdict::held;
-}
-
-// Streams that take turns must not keep pushing each other out of the hold.
-bool stream_lock::must_wait_its_turn(const frame& parsed)
-{
-    const bool starts_first_stream = !d_locked && parsed.head.slot <= d_setup.T;
-    return (d_holds_leap || d_unanswered > 0) && !starts_first_stream &&
-           d_held.back().head.stream != parsed.head.stream && ++d_passed_over <= 3;
-}
-
-stream_lock::verdict stream_lock::judge_stranger(const frame& parsed, double now)
-{
-    int64_t slot = parsed.head.slot;
-    if (const auto* old = find_retired(parsed.head.stream)) {
-        const int64_t ahead = distance(slot, (*old)->left_at.slot);
-        if (ahead < 0 && ahead > -longest_delay)
-            return verdict::ignored;
-        slot = (*old)->left_at.slot + ahead;
-    }
-    if (must_wait_its_turn(parsed))
-        return verdict::ignored;
-    if (d_held.size() > 0 && d_held.back().head.stream == parsed.head.stream)
-        slot =
-            d_held.back().head.slot + distance(parsed.head.slot, d_held.back().head.slot);
-    return d_locked ? judge_challenger(parsed, slot, now) : judge_leap(parsed, slot);
-}
-
-stream_lock::verdict
-stream_lock::judge_challenger(const frame& parsed, int64_t slot, double now)
-{
-    const bool same_stream = d_held.size() > 0 && !d_holds_leap &&
-                             d_held.back().head.stream == parsed.head.stream;
-    if (!same_stream || std::abs(slot - d_held.back().head.slot) > d_setup.window)
-        release();
-    d_passed_over = 0;
-    if (!d_held.insert(slot, parsed))
-        return verdict::ignored;
-    if (d_unanswered++ == 0)
-        d_challenge_from = d_interruptions == 0 && slot <= d_setup.T ? 0 : slot;
-
-    // Without a clock, the challenger's slots are the only measure of the silence.
-    const bool dead = d_setup.silence > 0 ? now >= succession_time()
-                                          : slot - d_challenge_from >= d_setup.T;
-    return dead && has_successor() ? verdict::new_stream : verdict::held;
-}
-
-bool stream_lock::interrupt_challenger()
-{
-    // A frame that is far ahead may only have overtaken a few others.
-    if (d_holds_leap && ++d_interruptions > d_setup.T)
-        release();
-    if (std::exchange(d_unanswered, 0) == 0)
-        return false;
-    // One interruption may be only the last frames of a source that has restarted.
-    if (++d_interruptions >= 2)
-        name_rival(d_held.back().head.stream);
-    return true;
+    return std::find(d_rivals.begin(), d_rivals.end(), id) != d_rivals.end();
 }
 
 void stream_lock::name_rival(uint32_t id)
 {
-    if (d_named_rival != id)
-        d_rival = d_named_rival = id;
+    if (is_rival(id))
+        return;
+    d_rivals[d_rival_count++ % d_rivals.size()] = id;
+    if (on_rival)
+        on_rival(id);
 }
 
 } // namespace gr::relaystream::codec

@@ -15,6 +15,7 @@ constexpr int sizes_flag = 0x08;
 constexpr int first_lap_flag = 0x04;
 constexpr int guessed_flag = 0x02;
 constexpr int repaired_flag = 0x01;
+constexpr int extended_flag = 0x80; // in version 3, beside the lag
 constexpr int max_varint_size = 3;
 
 // The extension is its flags, the fields of each flag in this order, and a check.
@@ -25,23 +26,23 @@ constexpr int patch_flag = 0x02;
 constexpr int packed_flag = 0x04;
 constexpr int packed_size = 4;
 
-// No guess needs a `quiet` above the longest tail, so those values say the lag instead.
-constexpr int longest_guess = 2 * max_deadline;
-static_assert(longest_guess + longest_short_lag == max_quiet - 1);
 constexpr int longest_lag = (1 << 24) - 1;
 
-int quiet_field(const header& head)
+// In versions 1 and 2, a relay may have put its lag in place of a guess above this.
+constexpr int longest_old_guess = 200;
+
+bool needs_version_3(const header& head)
 {
-    if (head.lag > 0)
-        return longest_guess + std::min(head.lag, longest_short_lag);
-    return head.guessed && head.quiet > longest_guess ? max_quiet : head.quiet;
+    return head.lull > 0 || head.lag > 0 ||
+           (head.guessed && head.quiet > longest_old_guess && head.quiet < max_quiet);
 }
 
-void read_quiet_field(int value, header& head)
+void read_old_quiet(header& head)
 {
-    const bool late = head.guessed && value > longest_guess && value < max_quiet;
-    head.lag = late ? value - longest_guess : 0;
-    head.quiet = late ? max_quiet : value;
+    const bool late =
+        head.guessed && head.quiet > longest_old_guess && head.quiet < max_quiet;
+    head.lull = 0;
+    head.lag = late ? std::exchange(head.quiet, max_quiet) - longest_old_guess : 0;
 }
 
 bool ends_with_check(const uint8_t* extension, size_t size)
@@ -64,7 +65,7 @@ int map_size(const plan& code)
 // The header is handled as two words, so that no field is stored and then loaded again
 // at another width, which stalls the processor.
 struct header_words {
-    uint64_t low;  // flags, quiet, plan, stream, and the slot's first byte
+    uint64_t low;  // flags, quiet, lull, lag, stream, and the slot's first byte
     uint32_t high; // the rest of the slot, and the check
 };
 
@@ -140,6 +141,16 @@ std::nullptr_t frame_format::refuse(fault kind, std::string reason)
     return nullptr;
 }
 
+std::nullptr_t frame_format::refuse_plan(uint16_t fingerprint)
+{
+    d_other_plan = fingerprint;
+    return refuse(fault::mismatched,
+                  text("the sender's plan differs: its fingerprint ends in ", std::hex,
+                       std::setfill('0'), std::setw(4), fingerprint,
+                       ", and this node has ", d_description,
+                       "; give every node the same parameters and scheme"));
+}
+
 const frame* frame_format::parse(bytes wire)
 {
     const uint8_t* at = wire.data;
@@ -147,23 +158,25 @@ const frame* frame_format::parse(bytes wire)
         return refuse(fault::malformed, "a frame is shorter than its header");
     const header_words words{ get_little_endian<8>(at),
                               uint32_t(get_little_endian<4>(at + 8)) };
-    if (words.high >> 16 != header_check(words, wire.size))
+    const int flags = words.low & 0xFF;
+    const int version = flags >> version_shift;
+    const uint16_t middle = words.low >> 16;
+    // In version 3 the fingerprint is added to the check. Damage leaves any number in its
+    // place, and another plan leaves the same one in every frame.
+    const uint16_t residue = words.high >> 16 ^ header_check(words, wire.size);
+    if (residue != (version == 3 ? d_fingerprint : 0)) {
+        if (version == 3 && std::exchange(d_other_plan, residue) == residue)
+            return refuse_plan(residue);
         return refuse(fault::malformed,
                       "a frame fails its header check: it is damaged, cut short, or not "
                       "a relaystream frame");
-    const int flags = words.low & 0xFF;
-    const uint16_t fingerprint = words.low >> 16;
-    const int version = flags >> version_shift;
+    }
     if (version < 1 || version > newest_format_version)
         return refuse(fault::mismatched, text("frames have format version ", version,
                                               ", and this node reads up to version ",
                                               newest_format_version));
-    if (fingerprint != d_fingerprint)
-        return refuse(fault::mismatched,
-                      text("the sender's plan differs: its fingerprint ends in ",
-                           std::hex, std::setfill('0'), std::setw(4), fingerprint,
-                           ", and this node has ", d_description,
-                           "; give every node the same parameters and scheme"));
+    if (version < 3 && middle != d_fingerprint)
+        return refuse_plan(middle);
     if (hop_of(wire) != d_hop_index)
         return refuse(
             fault::other_hop,
@@ -180,12 +193,17 @@ const frame* frame_format::parse(bytes wire)
     parsed.head.repaired = flags & repaired_flag;
     parsed.body = { at + header_size, wire.size - header_size };
     parsed.sizes = d_sizes.data();
-    read_quiet_field(words.low >> 8 & 0xFF, parsed.head);
+    parsed.head.quiet = words.low >> 8 & 0xFF;
+    parsed.head.lull = middle & 0xFF;
+    parsed.head.lag = middle >> 8 & max_lag;
+    if (version < 3)
+        read_old_quiet(parsed.head);
     parsed.head.gap.reset();
     parsed.head.patch.reset();
     parsed.head.datagrams.reset();
     parsed.wire = wire;
-    if (version > 1 && !parse_extension(parsed))
+    const bool extended = version == 2 || (version == 3 && (middle >> 8 & extended_flag));
+    if (extended && !parse_extension(parsed))
         return nullptr;
     const size_t listed_size = parsed.body.size;
 
@@ -301,16 +319,22 @@ bytes frame_format::write_header(const header& head,
                                  : 0;
     uint8_t* at = body - list_size - extension - header_size;
     const size_t length = body + body_size - at;
+    const int version = needs_version_3(head) ? 3 : extension ? 2 : 1;
+    const uint64_t middle =
+        version < 3
+            ? d_fingerprint
+            : head.lull | (std::min(head.lag, max_lag) | (extension ? extended_flag : 0))
+                              << 8;
     const uint64_t flags =
-        (extension ? 2 : 1) << version_shift | (d_hop_index ? second_hop_flag : 0) |
+        version << version_shift | (d_hop_index ? second_hop_flag : 0) |
         (list_size ? sizes_flag : 0) | (head.slot < slot_modulus ? first_lap_flag : 0) |
-        (head.guessed || head.lag > 0 ? guessed_flag : 0) |
-        (head.repaired ? repaired_flag : 0);
+        (head.guessed ? guessed_flag : 0) | (head.repaired ? repaired_flag : 0);
     const uint64_t slot = head.slot & (slot_modulus - 1);
-    header_words words{ flags | quiet_field(head) << 8 | uint64_t{ d_fingerprint } << 16 |
+    header_words words{ flags | head.quiet << 8 | middle << 16 |
                             uint64_t{ head.stream } << 32 | slot << 56,
                         uint32_t(slot >> 8) };
-    words.high |= uint32_t{ header_check(words, length) } << 16;
+    words.high |=
+        uint32_t(header_check(words, length) ^ (version == 3 ? d_fingerprint : 0)) << 16;
     put_little_endian<8>(at, words.low);
     put_little_endian<4>(at + 8, words.high);
     return { at, length };

@@ -3,13 +3,13 @@
 
 // The frame. Numbers are little-endian. docs/frame-format.md explains each field.
 //
-//    0       1       2      4        7      10      12
-//    +-------+-------+------+--------+------+-------+- - - - - -+- - - -+---------+
-//    | flags | quiet | plan | stream | slot | check | extension | sizes | symbols |
-//    +-------+-------+------+--------+------+-------+- - - - - -+- - - -+---------+
+//    0       1       2      3     4        7      10      12
+//    +-------+-------+------+-----+--------+------+-------+- - - - - -+- - - -+---------+
+//    | flags | quiet | lull | lag | stream | slot | check | extension | sizes | symbols |
+//    +-------+-------+------+-----+--------+------+-------+- - - - - -+- - - -+---------+
 //
-// Version 2 has the extension, and version 1 has not. A frame is sent as version 1 unless
-// it needs the extension.
+// That is version 3. Versions 1 and 2 have the plan's fingerprint in place of `lull` and
+// `lag`, and version 1 has no extension. A frame goes in the oldest that can hold it.
 
 #include "base/symbols.h"
 #include <bitset>
@@ -18,11 +18,11 @@
 
 namespace gr::relaystream::codec {
 
-constexpr int newest_format_version = 2;
+constexpr int newest_format_version = 3;
 constexpr int header_size = 12;
 constexpr int max_extension_size = 28;
 constexpr int max_quiet = 255;
-constexpr int longest_short_lag = 54; //!< that a frame can state without an extension
+constexpr int max_lag = 127; //!< that a frame can state without an extension
 constexpr int64_t slot_modulus = 1 << 24;
 constexpr uint32_t max_stream = (1 << 24) - 1;
 
@@ -43,10 +43,10 @@ struct header {
     //! the first lap or the second, and the receiver counts the laps.
     int64_t slot = 0;
     int quiet = 0;         //!< idle slots in a row that end with this one
-    bool guessed = false;  //!< the relay has not heard of those slots: they may be lost
+    bool guessed = false;  //!< the relay has not heard of them all: some may be lost
+    int lull = 0;          //!< idle slots in a row before the last message
     bool repaired = false; //!< the relay missed the newest message in this frame
-    //! The slots by which the relay sent this frame late. It travels in place of `quiet`.
-    int lag = 0;
+    int lag = 0;           //!< the slots by which the relay sent this frame late
     std::optional<gap_note> gap;
     std::optional<slot_map>
         patch; //!< the frames that are mixed into it, if it is a patch
@@ -124,6 +124,7 @@ public:
 
 private:
     size_t write_extension(const header& head, uint8_t* end) const;
+    std::nullptr_t refuse_plan(uint16_t fingerprint);
     bool parse_extension(frame& parsed);
     bool parse_sizes(frame& parsed);
     std::nullptr_t refuse(fault kind, std::string reason);
@@ -134,6 +135,7 @@ private:
     int d_n;
     int d_map_size; // of a patch, in bytes; -1 if the plan has no patches
     uint16_t d_fingerprint;
+    std::optional<uint16_t> d_other_plan; // that the last refused header implied
     std::string d_description;
     std::vector<int> d_sizes;
     std::vector<uint8_t> d_list;
