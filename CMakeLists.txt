@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-relaystream VERSION 1.0.0 LANGUAGES CXX C)
+# The wheel, the CMake package, the C++ code and Python all take the version from this line.
+project(gr-relaystream VERSION 1.1.0 LANGUAGES CXX C)
+# The soname's number. It rises when a program built against the last release could not run with
+# this library; tests/package/test_releases.py says when.
+set(RELAYSTREAM_SOVERSION 2)
 
 option(RELAYSTREAM_WERROR "Treat compiler warnings as errors" OFF)
 option(RELAYSTREAM_CODEC_ONLY "Build only the codec and its native tests, without GNU Radio" OFF)
@@ -16,6 +20,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_definitions(RELAYSTREAM_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra $<$<BOOL:${RELAYSTREAM_WERROR}>:-Werror>)
 if(RELAYSTREAM_SANITIZE)
     add_compile_options(-g -fsanitize=${RELAYSTREAM_SANITIZE} -fno-sanitize-recover=all)

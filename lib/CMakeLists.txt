@@ -26,10 +26,14 @@ if(NOT SKBUILD)
                           PRIVATE relaystream-core relaystream-blocks)
     target_include_directories(gnuradio-relaystream INTERFACE $<INSTALL_INTERFACE:include>)
     target_compile_features(gnuradio-relaystream INTERFACE cxx_std_17)
-    set_target_properties(gnuradio-relaystream PROPERTIES VERSION ${PROJECT_VERSION}
-                          SOVERSION ${PROJECT_VERSION_MAJOR})
+    set_target_properties(gnuradio-relaystream PROPERTIES SOVERSION ${RELAYSTREAM_SOVERSION})
     set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-relaystream)
     install(TARGETS gnuradio-relaystream EXPORT gnuradio-relaystreamTargets)
     install(EXPORT gnuradio-relaystreamTargets NAMESPACE gnuradio:: DESTINATION ${package_dir})
-    install(FILES ../cmake/gnuradio-relaystreamConfig.cmake DESTINATION ${package_dir})
+    include(CMakePackageConfigHelpers)
+    set(version_file ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-relaystreamConfigVersion.cmake)
+    # A program for one release builds against every later one.
+    write_basic_package_version_file(${version_file} COMPATIBILITY AnyNewerVersion)
+    install(FILES ../cmake/gnuradio-relaystreamConfig.cmake ${version_file}
+            DESTINATION ${package_dir})
 endif()

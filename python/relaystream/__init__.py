@@ -18,6 +18,8 @@ from .channels import (
 
 _moved.install()
 
+__version__: str = native.__version__
+
 source_encoder = native.source_encoder
 relay_recoder = native.relay_recoder
 destination_decoder = native.destination_decoder
@@ -28,10 +30,10 @@ udp_pdu_source = native.udp_pdu_source
 udp_pdu_sink = native.udp_pdu_sink
 
 if TYPE_CHECKING:
+    from . import _loopback
     from . import radio as radio
     from . import simulation as simulation
     from .blocks import counter_printer
-    from .cli.demo import loopback as loopback
     from .codes import (
         EndToEndPlan,
         Hop,
@@ -50,6 +52,7 @@ if TYPE_CHECKING:
     from .widgets import timeline_sink
 
     channel_blocks = channels
+    loopback = _loopback
 
 # Imported on first use, so that a flowgraph does not pay for what it does not use.
 _LAZY = {

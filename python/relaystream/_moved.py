@@ -12,7 +12,7 @@ MOVED = {
     f"{__package__}.{old}": f"{__package__}.{new}"
     for old, new in {
         "channel_blocks": "channels",
-        "loopback": "cli.demo.loopback",
+        "loopback": "_loopback",
         "radio.counters": "blocks.counters",
         "radio.udp": "blocks",
         "simulation.channel": "channels.recipe",

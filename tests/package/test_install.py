@@ -24,7 +24,8 @@ int main() { return gr::relaystream::erasure_channel::make(*gr::relaystream::mak
 PROJECT = """
 cmake_minimum_required(VERSION 3.18)
 project(user CXX C)
-find_package(gnuradio-relaystream REQUIRED)
+find_package(gnuradio-relaystream 1.0 REQUIRED)
+message(STATUS "Found version ${gnuradio-relaystream_VERSION}.")
 add_executable(user user.cc)
 target_link_libraries(user gnuradio::gnuradio-relaystream)
 """
@@ -97,7 +98,8 @@ def test_make_install_serves_python_grc_and_cpp(prefix, site, tmp_path):
 
     (tmp_path / "user.cc").write_text(DRIVER)
     (tmp_path / "CMakeLists.txt").write_text(PROJECT)
-    run("cmake", "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}", home=tmp_path)
+    configure = ("cmake", "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    assert f"Found version {rs.__version__}." in run(*configure, home=tmp_path)
     run("cmake", "--build", "build", home=tmp_path)
     run(tmp_path / "build/user", home=tmp_path)
 

@@ -20,7 +20,7 @@ assert old is new and hasattr(old, "{name}") and new.__spec__.name == "{package}
     "old, new, name",
     [
         ("channel_blocks", "channels", "trace_channel"),
-        ("loopback", "cli.demo.loopback", "send_file"),
+        ("loopback", "_loopback", "send_file"),
         ("radio.counters", "blocks.counters", "counter_printer"),
         ("radio.udp", "blocks", "udp_pdu_sink"),
         ("simulation.channel", "channels.recipe", "Channel"),

@@ -54,6 +54,7 @@ plan plan_from(py::handle object)
 PYBIND11_MODULE(relaystream_python, module)
 {
     py::module_::import("gnuradio.gr"); // registers the blocks' base classes
+    module.attr("__version__") = RELAYSTREAM_VERSION;
     bind_codec(module);
     bind_channels(module);
     bind_blocks(module);

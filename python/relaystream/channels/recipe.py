@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._engine import native
-from ..codes import AnyPlan, Plan
+from ..codes import AnyPlan, Hop, Plan
 from ..traces import read_trace
 from ..traces.bursts import as_pattern, run_lengths
 from .admissible import dcsw_limits
@@ -108,6 +108,10 @@ class Channel:
             return self
         own = {"a": a, "b": b, "window": window}
         return replace(self, parameters={**own, **self.parameters})
+
+    def for_hop(self, hop: Hop) -> Channel:
+        """`with_model` for one of a plan's hops."""
+        return self.with_model(hop.a, hop.b, hop.window)
 
     def model(self, seed: int) -> ErasureModel:
         """A new erasure model at its first slot."""

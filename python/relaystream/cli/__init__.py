@@ -14,11 +14,14 @@ from collections.abc import Sequence
 
 import numpy
 
+from .. import __version__
+
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="relaystream", description="Design, check and try streaming codes for a relay."
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for found in pkgutil.iter_modules(__path__):
         if found.name.startswith("_"):
