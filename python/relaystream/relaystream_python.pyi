@@ -17,6 +17,8 @@ _Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 _Bytes: TypeAlias = Buffer | NDArray[np.generic]
 _Output = TypeVar("_Output")
 
+__version__: str
+
 class _Block(gr.block):
     def counters(self) -> dict[str, int]: ...
 
