@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """4 Mbit/s of H.264 from ffmpeg through three `relaystream node` processes.
 
-Both hops drop frames in their worst admissible patterns. Every wire passes through this process,
+The nodes drop frames in the worst admissible pattern. Every wire passes through this process,
 which measures the frames. A datagram's delay runs from ffmpeg's sending to its leaving the
 destination, so it includes the wait behind the rest of a key frame.
 """
@@ -24,7 +24,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=60)
     parser.add_argument(
-        "--traffic", default="--bit-rate 4M --deadline-ms 100", help="for the nodes"
+        "--traffic",
+        default="--scheme sliding --rate 2/3 --bit-rate 4M --deadline-ms 100",
+        help="for the nodes",
     )
     args = parser.parse_args()
     gc.disable()  # A collection here would be charged to the nodes.

@@ -12,6 +12,11 @@ parameters:
     label: Port
     dtype: int
     default: 7130
+-   id: interface
+    label: Multicast Interface
+    dtype: string
+    default: ''
+    hide: part
 
 inputs:
 -   domain: message
@@ -25,11 +30,13 @@ templates:
         from gnuradio import relaystream
         from gnuradio.relaystream import companion as _relaystream
     make: |-
-        relaystream.udp_pdu_sink(${host}, ${port})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(host=host, port=port)})
+        relaystream.udp_pdu_sink(${host}, ${port}, ${interface})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(host=host, port=port, interface=interface)})
 
 documentation: |-
-    Sends each PDU as one UDP datagram. Unlike the Socket PDU client, it uses only the interface that leads to the host, and nothing that is sent to it can redirect it. An erasure marker sends nothing.
+    Sends each PDU as one UDP datagram. Unlike the Socket PDU client, it takes no input, so nothing that is sent to it can redirect it. An erasure marker sends nothing.
+
+    Multicast Interface: if the host is a multicast group, the interface that sends to it, such as eth0. If it is empty, the routing table chooses.
 
     counters(): sent, failed, erased, malformed.
 

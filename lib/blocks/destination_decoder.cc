@@ -22,7 +22,7 @@ public:
               publish(message);
           })
     {
-        attach(d_destination, hop, record);
+        attach(d_destination, code, hop, record);
         message_port_register_out(key().lost);
     }
 

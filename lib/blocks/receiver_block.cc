@@ -3,12 +3,15 @@
 
 namespace gr::relaystream::blocks {
 
-void receiver_block::attach(codec::receiver& node, int hop, const std::string& record)
+void receiver_block::attach(codec::receiver& node,
+                            const plan& code,
+                            int hop,
+                            const std::string& record)
 {
     d_node = &node;
     d_hop = in_range("hop", hop, 1, 1000);
     if (!record.empty())
-        d_trace.emplace(record, hop);
+        d_trace.emplace(record, code, d_slot_period, hop);
     node.log().on_link = [this](const codec::link_report& slots) { report(slots); };
     node.on_refusal = [this](const codec::refusal& why) {
         d_warn(why.kind == codec::fault::malformed ? warnings::malformed

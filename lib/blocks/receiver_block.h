@@ -15,10 +15,15 @@ public:
     bool stop() override;
 
 protected:
-    explicit receiver_block(double slot_period) : timed_block(slot_period / 2) {}
+    explicit receiver_block(double slot_period)
+        : timed_block(slot_period / 2),
+          d_slot_period(slot_period)
+    {
+    }
 
     //! Adds the ports, and starts to feed a node that the derived class owns.
-    void attach(codec::receiver& node, int hop, const std::string& record);
+    void
+    attach(codec::receiver& node, const plan& code, int hop, const std::string& record);
 
     counter_map node_counters();
 
@@ -42,6 +47,7 @@ private:
 
     void report(const codec::link_report& slots);
 
+    const double d_slot_period;
     codec::receiver* d_node = nullptr;
     std::optional<double> d_sample_time;
     int d_hop = 0;

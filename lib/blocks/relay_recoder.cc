@@ -28,7 +28,7 @@ public:
                 "tx_offset must be 0, or with a slot_period up to 100 of those, not ",
                 tx_offset);
         d_tx_times.fill(-codec::never);
-        attach(*d_relay, hop, record);
+        attach(*d_relay, code, hop, record);
     }
 
     ~relay_recoder_impl() override { stop_timer(); }

@@ -15,20 +15,25 @@ public:
                         int mtu,
                         const codec::paced_source::settings& setup,
                         const std::vector<std::string>& metadata,
-                        double tx_offset)
+                        double tx_offset,
+                        const std::string& advice)
         : gr::block("source_encoder", no_streams(), no_streams()),
           d_setup(setup),
           d_tx_offset(in_range("tx_offset", tx_offset, 0, 3600)),
           d_writer(metadata),
           d_source(code, mtu, setup, [this](codec::bytes wire) { send_frame(wire); })
     {
+        if (!advice.empty())
+            d_source.advice = advice;
         d_source.on_warning = [this](const std::string& why) {
             d_warn(warnings::mismatched, why);
         };
-        d_source.on_expired = [this](codec::datagram late) {
+        d_source.on_expired = [this](codec::bytes late, const auto& its_metadata) {
             d_warn(warnings::overflow,
                    "dropped a payload that had waited for longer than max_wait");
-            send(key().dropped, make_pdu(late.data));
+            send(key().dropped,
+                 make_pdu(late, {},
+                          std::static_pointer_cast<pmt::pmt_base>(its_metadata)));
         };
         require(tx_offset == 0 || setup.slot_period > 0, "tx_offset needs a slot_period");
         accept_pdus();
@@ -58,12 +63,12 @@ private:
         try {
             if (is_outrun())
                 ++d_outrun;
-            else if (d_source.offer({ payload, metadata_of(pdu) }, now()))
+            else if (d_source.offer({ payload, metadata_of(pdu) }, now(), pmt::car(pdu)))
                 return reschedule();
             d_warn(warnings::overflow,
                    text("dropped a payload: ", d_setup.queue_limit,
-                        " already wait for a slot (queue_limit); send less often or "
-                        "shorten slot_period"));
+                        " already wait for a slot (queue_limit); send less, or ",
+                        d_source.advice));
         } catch (const std::invalid_argument& refusal) {
             ++d_oversize;
             d_warn(warnings::oversize, text("dropped: ", refusal.what()));
@@ -164,7 +169,8 @@ source_encoder::sptr source_encoder::make(const plan& code,
                                           int slot_bytes,
                                           double max_wait,
                                           const std::vector<std::string>& metadata,
-                                          double tx_offset)
+                                          double tx_offset,
+                                          const std::string& advice)
 {
     if (slot_bytes == 0 && !metadata.empty()) // metadata travels only in packed slots
         slot_bytes = mtu;
@@ -172,7 +178,7 @@ source_encoder::sptr source_encoder::make(const plan& code,
         code, mtu,
         codec::paced_source::settings{ slot_period, flush_after, queue_limit, slot_bytes,
                                        max_wait, tx_offset > 0 },
-        metadata, tx_offset);
+        metadata, tx_offset, advice);
 }
 
 } // namespace gr::relaystream

@@ -19,10 +19,15 @@ public:
         // unconnected: on a connected one, a datagram that finds no listener makes the
         // next send fail.
         udp_socket probe(peer, doing);
+        probe.use_interface_of(peer);
         probe.connect(peer);
-        endpoint own = probe.own();
-        own.port() = 0;
-        d_socket.bind(own);
+        // Any other address may change, so the kernel picks it for each datagram.
+        if (endpoint own = probe.own(); own.is_loopback()) {
+            own.port() = 0;
+            d_socket.bind(own);
+        }
+        d_socket.use_interface_of(peer);
+        d_socket.refuse_input();
         d_socket.enlarge_buffer(SO_SNDBUF, SO_SNDBUFFORCE, default_receive_buffer);
         accept_pdus();
     }
@@ -78,12 +83,13 @@ private:
 } // namespace
 } // namespace blocks
 
-udp_pdu_sink::sptr udp_pdu_sink::make(const std::string& host, int port)
+udp_pdu_sink::sptr
+udp_pdu_sink::make(const std::string& host, int port, const std::string& interface)
 {
     const std::string doing =
         text("send to ", host, " port ", in_range("port", port, 1, 65535));
     return gnuradio::make_block_sptr<blocks::udp_pdu_sink_impl>(
-        blocks::endpoint::resolve(host, port, doing), doing);
+        blocks::endpoint::resolve(host, port, interface, doing), doing);
 }
 
 } // namespace gr::relaystream

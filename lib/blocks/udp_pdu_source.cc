@@ -13,7 +13,7 @@ namespace {
 class udp_pdu_source_impl final : public udp_pdu_source, public message_block
 {
 public:
-    udp_pdu_source_impl(const endpoint& own,
+    udp_pdu_source_impl(endpoint own,
                         const std::string& doing,
                         int buffer_bytes,
                         int backlog_limit)
@@ -25,6 +25,8 @@ public:
         d_socket.enlarge_buffer(SO_RCVBUF, SO_RCVBUFFORCE,
                                 in_range("buffer_bytes", buffer_bytes, 1, 1 << 29));
         d_socket.set(SO_RCVTIMEO, timeval{ 0, 100000 }); // so that stop() is noticed
+        if (own.is_group())
+            d_socket.join(own);
         d_socket.bind(own);
         for (size_t i = 0; i < batch; ++i) {
             d_pieces[i] = { d_memory.data() + i * largest_datagram, largest_datagram };
@@ -111,9 +113,10 @@ private:
         d_overloaded = backlog(whole_chain) >= d_backlog_limit;
         if (const int64_t drops = kernel_drops();
             drops > std::exchange(d_kernel_drops, drops))
-            d_warn(warnings::oversize, "the kernel dropped datagrams (counter "
-                                       "kernel_dropped): raise buffer_bytes, "
-                                       "and the system's limit net.core.rmem_max");
+            d_warn(warnings::oversize,
+                   "the kernel dropped datagrams (counter "
+                   "kernel_dropped): raise the system's limit "
+                   "net.core.rmem_max, and buffer_bytes if that is lower");
     }
 
     udp_socket d_socket;
@@ -137,12 +140,14 @@ private:
 udp_pdu_source::sptr udp_pdu_source::make(const std::string& host,
                                           int port,
                                           int buffer_bytes,
-                                          int backlog_limit)
+                                          int backlog_limit,
+                                          const std::string& interface)
 {
     const std::string doing =
         text("listen on ", host, " port ", in_range("port", port, 0, 65535));
     return gnuradio::make_block_sptr<blocks::udp_pdu_source_impl>(
-        blocks::endpoint::resolve(host, port, doing), doing, buffer_bytes, backlog_limit);
+        blocks::endpoint::resolve(host, port, interface, doing), doing, buffer_bytes,
+        backlog_limit);
 }
 
 } // namespace gr::relaystream

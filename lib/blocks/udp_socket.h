@@ -2,6 +2,8 @@
 #pragma once
 
 #include "base/require.h"
+#include <linux/filter.h>
+#include <net/if.h>
 #include <netdb.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
@@ -15,9 +17,13 @@ namespace gr::relaystream::blocks {
 struct endpoint {
     sockaddr_storage address{};
     socklen_t size = sizeof address;
+    unsigned interface = 0; //!< of a multicast group; with 0, the routing table chooses
 
     //! `doing` completes "cannot ..." in the error, which is std::invalid_argument.
-    static endpoint resolve(std::string host, int port, const std::string& doing)
+    static endpoint resolve(std::string host,
+                            int port,
+                            const std::string& interface,
+                            const std::string& doing)
     {
         if (host.size() > 2 && host.front() == '[' && host.back() == ']')
             host = host.substr(1, host.size() - 2);
@@ -30,17 +36,43 @@ struct endpoint {
         endpoint first;
         std::memcpy(&first.address, found->ai_addr, first.size = found->ai_addrlen);
         freeaddrinfo(found);
+        if (!interface.empty()) {
+            require(first.is_group(), "cannot ", doing,
+                    ": an interface can be chosen only for a multicast group");
+            first.interface = if_nametoindex(interface.c_str());
+            require(first.interface != 0, "cannot ", doing, ": there is no interface ",
+                    interface);
+        }
+        if (first.is_ipv6() && first.is_group()) { // "ff02::1%eth0" names one too
+            if (first.interface == 0)
+                first.interface = first.ipv6().sin6_scope_id;
+            first.ipv6().sin6_scope_id = first.interface;
+        }
         return first;
     }
 
     sockaddr* get() { return reinterpret_cast<sockaddr*>(&address); }
 
+    bool is_ipv6() const { return address.ss_family == AF_INET6; }
+    sockaddr_in& ipv4() { return reinterpret_cast<sockaddr_in&>(address); }
+    sockaddr_in6& ipv6() { return reinterpret_cast<sockaddr_in6&>(address); }
+
     //! In network order.
-    in_port_t& port()
+    in_port_t& port() { return is_ipv6() ? ipv6().sin6_port : ipv4().sin_port; }
+
+    bool is_group()
     {
-        return address.ss_family == AF_INET6
-                   ? reinterpret_cast<sockaddr_in6&>(address).sin6_port
-                   : reinterpret_cast<sockaddr_in&>(address).sin_port;
+        return is_ipv6() ? IN6_IS_ADDR_MULTICAST(&ipv6().sin6_addr)
+                         : IN_MULTICAST(ntohl(ipv4().sin_addr.s_addr));
+    }
+
+    bool is_loopback()
+    {
+        if (!is_ipv6())
+            return ntohl(ipv4().sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
+        const in6_addr& host = ipv6().sin6_addr;
+        return IN6_IS_ADDR_LOOPBACK(&host) ||
+               (IN6_IS_ADDR_V4MAPPED(&host) && host.s6_addr[12] == IN_LOOPBACKNET);
     }
 };
 
@@ -70,9 +102,43 @@ public:
     }
 
     template <typename Value>
-    bool set(int option, const Value& value)
+    bool set(int option, const Value& value, int level = SOL_SOCKET)
     {
-        return ::setsockopt(get(), SOL_SOCKET, option, &value, sizeof value) == 0;
+        return ::setsockopt(get(), level, option, &value, sizeof value) == 0;
+    }
+
+    //! Joins a multicast group, whose port other programs may share. Call it before
+    //! bind().
+    void join(const endpoint& group)
+    {
+        set(SO_REUSEADDR, 1);
+        if (!group.is_ipv6()) // or it hears the group wherever another program has joined
+            set(IP_MULTICAST_ALL, 0, IPPROTO_IP);
+        const bool joined =
+            set(MCAST_JOIN_GROUP, group_req{ group.interface, group.address },
+                group.is_ipv6() ? IPPROTO_IPV6 : IPPROTO_IP);
+        require(joined || errno != ENODEV, "cannot ", d_doing,
+                ": no route leads to that group, so name an interface");
+        check(joined ? 0 : -1);
+    }
+
+    //! Sends through the group's interface, if it names one.
+    void use_interface_of(const endpoint& group)
+    {
+        if (group.interface == 0)
+            return;
+        const int index = group.interface;
+        const bool chosen =
+            group.is_ipv6() ? set(IPV6_MULTICAST_IF, index, IPPROTO_IPV6)
+                            : set(IP_MULTICAST_IF, ip_mreqn{ {}, {}, index }, IPPROTO_IP);
+        check(chosen ? 0 : -1);
+    }
+
+    //! Has the kernel discard whatever is sent to this socket.
+    void refuse_input()
+    {
+        sock_filter keep_nothing = BPF_STMT(BPF_RET | BPF_K, 0);
+        set(SO_ATTACH_FILTER, sock_fprog{ 1, &keep_nothing });
     }
 
     //! Linux gives an ordinary user at most net.core.rmem_max, or wmem_max.

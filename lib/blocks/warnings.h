@@ -3,6 +3,8 @@
 
 #include "base/require.h"
 #include <gnuradio/logger.h>
+#include <poll.h>
+#include <unistd.h>
 #include <array>
 #include <chrono>
 
@@ -13,6 +15,14 @@ inline double seconds_now()
     return std::chrono::duration<double>(
                std::chrono::steady_clock::now().time_since_epoch())
         .count();
+}
+
+//! Whether a line can be logged without waiting. A pipe that nobody reads would otherwise
+//! stop the block for good. GNU Radio's settings may send the log to either stream.
+inline bool console_has_room()
+{
+    pollfd streams[] = { { STDOUT_FILENO, POLLOUT, 0 }, { STDERR_FILENO, POLLOUT, 0 } };
+    return ::poll(streams, 2, 0) == 2;
 }
 
 //! Logs each kind of trouble at most once a second, and says how much it left out.
@@ -38,7 +48,7 @@ public:
         if (what == mismatched && message == last.message)
             return;
         const double now = seconds_now();
-        if (now < last.quiet_until) {
+        if (now < last.quiet_until || !console_has_room()) {
             ++last.left_out;
             return;
         }
@@ -51,7 +61,8 @@ public:
     void flush()
     {
         for (state& last : d_states)
-            if (const int64_t count = std::exchange(last.left_out, 0))
+            if (const int64_t count = std::exchange(last.left_out, 0);
+                count && !last.message.empty() && console_has_room())
                 d_logger->warn("{}", text(count, " more like this: ", last.message));
     }
 

@@ -7,7 +7,10 @@ paced_source::paced_source(const plan& code,
                            int mtu,
                            const settings& setup,
                            frame_sink send)
-    : d_T(code.T),
+    : advice(text("shorten slot_period, ",
+                  setup.slot_bytes ? "raise" : "set",
+                  " slot_bytes, or limit the wait with max_wait")),
+      d_T(code.T),
       d_source(code, mtu),
       d_settings(setup),
       // After a stall, one more idle slot than the hops can erase in a row.
@@ -28,7 +31,7 @@ paced_source::paced_source(const plan& code,
     d_source.set_datagrams(0);
 }
 
-bool paced_source::offer(datagram payload, double now)
+bool paced_source::offer(datagram payload, double now, receipt kept)
 {
     if (d_packer)
         require(payload.data.size <= max_mtu, "a datagram of ", payload.data.size,
@@ -59,6 +62,7 @@ bool paced_source::offer(datagram payload, double now)
                        payload.data.data + payload.data.size);
     added.metadata_size = payload.metadata.size;
     added.since = now;
+    added.kept = std::move(kept);
     if (paced() && !d_settings.continuous)
         tick(now);
     else if (!paced())
@@ -92,6 +96,7 @@ void paced_source::tick(double now)
 
 void paced_source::pop()
 {
+    d_queue[d_front].kept.reset();
     d_front = (d_front + 1) % d_queue.size();
     --d_queued;
 }
@@ -104,12 +109,16 @@ void paced_source::drop_expired(double now)
     for (; d_queued > 0 && head_wait(now) > d_settings.max_wait; pop()) {
         ++d_expired;
         if (on_expired)
-            on_expired(d_queue[d_front].view());
+            on_expired(d_queue[d_front].view().data, d_queue[d_front].kept);
     }
 }
 
 void paced_source::send_slot(double now)
 {
+    if (in_longer_tail()) {
+        d_pacer.take_owed_slot();
+        return d_send(d_source.push(std::nullopt));
+    }
     if (d_source.at_rest() &&
         !d_settings.continuous) // the receivers' clocks have stopped too
         d_pacer.resume(now);
@@ -123,18 +132,25 @@ void paced_source::send_slot(double now)
 void paced_source::send_from_queue(double now)
 {
     const auto sent = [&] {
-        note_wait(head_wait(now));
         ++d_payloads;
         pop();
     };
     if (!d_packer) {
+        note_wait(head_wait(now));
         const bytes frame = d_source.push(d_queue[d_front].view().data);
         sent();
         return d_send(frame);
     }
     d_packer->begin_slot();
-    for (; d_queued > 0 && d_packer->add(d_queue[d_front].view()); drop_expired(now))
+    for (; d_queued > 0; drop_expired(now)) {
+        const bool begun = d_packer->in_datagram();
+        const bool ended = d_packer->add(d_queue[d_front].view());
+        if (!begun && (ended || d_packer->in_datagram()))
+            note_wait(head_wait(now));
+        if (!ended)
+            break;
         sent();
+    }
     d_source.set_datagrams(d_packer->finished());
     d_send(d_source.push(d_packer->slot()));
 }
@@ -144,11 +160,8 @@ void paced_source::note_wait(double seconds)
     d_wait = paced() ? std::clamp(seconds / d_settings.slot_period, 0.0, 1e15) : 0;
     if (d_wait > d_T && d_worst_wait <= d_T && on_warning)
         on_warning(text("payloads wait at the source for more than T = ", d_T,
-                        " slots, which adds to their delay (counter worst_wait); shorten "
-                        "slot_period, ",
-                        d_packer ? "raise" : "set",
-                        " slot_bytes, or limit the "
-                        "wait with max_wait"));
+                        " slots, which adds to their delay (counter worst_wait); ",
+                        advice));
     d_worst_wait = std::max(d_worst_wait, d_wait);
 }
 

@@ -4,6 +4,7 @@
 #include "source.h"
 #include "timing/pacer.h"
 #include "wire/packing.h"
+#include <memory>
 
 namespace gr::relaystream::codec {
 
@@ -24,11 +25,14 @@ public:
         bool continuous = false;
     };
 
+    //! Whatever the caller wants back if a payload expires.
+    using receipt = std::shared_ptr<void>;
+
     paced_source(const plan& code, int mtu, const settings& setup, frame_sink send);
 
     //! False if the queue is full. Throws for a payload that is too large. Metadata
     //! travels only with packing.
-    bool offer(datagram payload, double now);
+    bool offer(datagram payload, double now, receipt kept = {});
 
     //! Of a continuous source: the next slot is due now. The first T from there are idle.
     void restart_at(double now);
@@ -45,15 +49,18 @@ public:
     counter_map counters() const;
 
     //! Given each payload that is dropped for having waited too long.
-    std::function<void(datagram)> on_expired;
+    std::function<void(bytes, const receipt&)> on_expired;
     //! Told once that payloads wait for more than T slots.
     std::function<void(const std::string&)> on_warning;
+    //! What that warning tells the user to change.
+    std::string advice;
 
 private:
     struct waiting {
         std::vector<uint8_t> bytes; // the metadata, then the data
         size_t metadata_size = 0;
         double since = 0;
+        receipt kept;
 
         datagram view() const
         {
@@ -63,9 +70,15 @@ private:
     };
 
     bool paced() const { return d_settings.slot_period > 0; }
+    //! The idle slots that a stall calls for lengthen the tail, so that they do not hold
+    //! up the payload that ends the pause.
+    bool in_longer_tail() const
+    {
+        return d_source.at_rest() && !d_settings.continuous && d_pacer.owes_idle();
+    }
     bool silent() const
     {
-        return d_queued == 0 && d_source.at_rest() &&
+        return d_queued == 0 && d_source.at_rest() && !in_longer_tail() &&
                (d_finished || !d_settings.continuous);
     }
     double head_wait(double now) const
@@ -93,7 +106,7 @@ private:
     int64_t d_payloads = 0;
     int64_t d_overflowed = 0;
     int64_t d_expired = 0;
-    int64_t d_wait = 0; // in slots, of the latest payload
+    int64_t d_wait = 0; // in slots, until the latest payload's first slot
     int64_t d_worst_wait = 0;
 };
 

@@ -49,6 +49,16 @@ public:
         return usable;
     }
 
+    bool owes_idle() const { return d_idle_owed > 0; }
+
+    //! Moves on by an owed idle slot that lies behind the tail. No receiver's clock runs
+    //! there, so it cannot be too late.
+    void take_owed_slot()
+    {
+        --d_idle_owed;
+        d_due += d_period;
+    }
+
 private:
     double d_period;
     double d_max_lateness;

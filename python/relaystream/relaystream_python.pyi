@@ -40,6 +40,8 @@ class source_encoder(_Block):
             packing on, with slots of `mtu` bytes unless `slot_bytes` is given.
         tx_offset: for timed bursts. The source then runs on the sample time at port "clock", sends
             in every slot, and gives each frame a `tx_time` this many seconds after its slot began.
+        advice: what the warnings of a long queue tell the user to change, in a program that has
+            options of its own. By default they name these parameters.
     """
 
     def __init__(
@@ -53,6 +55,7 @@ class source_encoder(_Block):
         max_wait: float = 0.0,
         metadata: Sequence[str] = (),
         tx_offset: float = 0.0,
+        advice: str = "",
     ) -> None: ...
 
 class relay_recoder(_Block):
@@ -155,11 +158,12 @@ class udp_pdu_source(_Block):
     """Sends each datagram that reaches a UDP port as a PDU at port "out", and counts all drops.
 
     Args:
-        host: the IPv4 or IPv6 address to listen on.
+        host: the IPv4 or IPv6 address to listen on, or a multicast group to join.
         port: the UDP port there. With 0, the system picks one.
         buffer_bytes: the kernel's receive buffer, as far as the system allows.
         backlog_limit: how many PDUs may wait in the blocks behind this one. Datagrams beyond that
             are dropped, so that the delay stays bounded.
+        interface: the name of the one on which to join a group. By default the routes choose.
     """
 
     def __init__(
@@ -168,6 +172,7 @@ class udp_pdu_source(_Block):
         port: int = 7100,
         buffer_bytes: int = 4194304,
         backlog_limit: int = 2048,
+        interface: str = "",
     ) -> None: ...
     def port(self) -> int: ...
 
@@ -180,9 +185,10 @@ class udp_pdu_sink(_Block):
     Args:
         host: the name, or the IPv4 or IPv6 address, to send to.
         port: the UDP port there.
+        interface: the name of the one that sends to a group. By default the routes choose.
     """
 
-    def __init__(self, host: str = "127.0.0.1", port: int = 7130) -> None: ...
+    def __init__(self, host: str = "127.0.0.1", port: int = 7130, interface: str = "") -> None: ...
     def send(self, message: pmt.pmt_base) -> None: ...
 
 class Delivery:

@@ -99,6 +99,11 @@ def test_T_is_worked_out_only_if_it_is_left_out(words, printed):
         ("--bit-rate 4M --deadline-ms 50 --a1 3", "a1"),
         ("--plan x.json 1 2 1 3 8", "--plan is complete"),
         ("--slot-bytes 2000", "slot_bytes"),
+        ("--max-frame 20", "--max-frame must be at least"),
+        ("--max-frame 51 --slot-bytes 16", "--max-frame must be at least 63"),
+        ("--max-frame 51 --mtu 10", "--mtu is worked out"),
+        ("--max-frame 51 --bit-rate 100 --deadline-ms 9000", "give --slot-period"),
+        ("--max-frame 255 --path-mtu 255 --bit-rate 1k --deadline-ms 9000", "give one"),
     ],
 )
 def test_bad_options_get_one_line(words, reason, capsys):

@@ -29,6 +29,8 @@ public:
      * \param metadata the keys whose values travel with a PDU; this turns packing on
      * \param tx_offset run on the sample time at port "clock", and give each frame a
      * tx_time this many seconds after its slot begins
+     * \param advice what the warnings of a long queue tell the user to change, in a
+     * program that has options of its own; if empty, they name these parameters
      */
     static sptr make(const plan& code,
                      int mtu = default_mtu,
@@ -38,7 +40,8 @@ public:
                      int slot_bytes = 0,
                      double max_wait = 0,
                      const std::vector<std::string>& metadata = {},
-                     double tx_offset = 0);
+                     double tx_offset = 0,
+                     const std::string& advice = "");
 
     virtual counter_map counters() = 0;
 };

@@ -44,7 +44,7 @@ void bind_blocks(py::module_& module)
         .def(py::init(&source_encoder::make), "plan"_a, "mtu"_a = default_mtu,
              "slot_period"_a = 0.0, "flush_after"_a = 0.1, "queue_limit"_a = 1024,
              "slot_bytes"_a = 0, "max_wait"_a = 0.0, "metadata"_a = py::tuple(),
-             "tx_offset"_a = 0.0);
+             "tx_offset"_a = 0.0, "advice"_a = "");
     bind_block<relay_recoder>(module, "relay_recoder")
         .def(py::init([](const plan& code, int mtu, double slot_period, double grace,
                          const path_argument& record, int hop, double tx_offset) {
@@ -72,10 +72,12 @@ void bind_blocks(py::module_& module)
 
     bind_block<udp_pdu_source>(module, "udp_pdu_source")
         .def(py::init(&udp_pdu_source::make), "host"_a = "127.0.0.1", "port"_a = 7100,
-             "buffer_bytes"_a = default_receive_buffer, "backlog_limit"_a = 2048)
+             "buffer_bytes"_a = default_receive_buffer, "backlog_limit"_a = 2048,
+             "interface"_a = "")
         .def("port", &udp_pdu_source::port, "The port that it listens on.");
     bind_block<udp_pdu_sink>(module, "udp_pdu_sink")
-        .def(py::init(&udp_pdu_sink::make), "host"_a = "127.0.0.1", "port"_a = 7130)
+        .def(py::init(&udp_pdu_sink::make), "host"_a = "127.0.0.1", "port"_a = 7130,
+             "interface"_a = "")
         .def(
             "send",
             [](udp_pdu_sink& self, pmt_argument message) {

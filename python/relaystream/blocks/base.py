@@ -2,6 +2,7 @@
 """The base class of the modem's blocks and of the simulated radios."""
 
 import math
+import sys
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from .. import console
 from .stamps import entry
 
 WARNING_INTERVAL = 5.0
@@ -40,7 +42,8 @@ class CountingBlock(gr.basic_block):
         now = time.monotonic()
         if now - self._warned_at.get(counter, -math.inf) >= WARNING_INTERVAL:
             self._warned_at[counter] = now
-            self._log.warn(f"{message} ({counter}: {self.counts[counter]})")
+            if console.has_room(sys.stdout) and console.has_room(sys.stderr):
+                self._log.warn(f"{message} ({counter}: {self.counts[counter]})")
 
     def payload_of(self, message: Any) -> bytes | None:
         """A PDU's bytes. An erasure marker or a malformed message is counted, and gives None."""

@@ -11,13 +11,15 @@ from typing import Any
 
 from gnuradio import gr
 
+from .. import console
+
 
 class counter_printer:
     """Prints the counters of a flowgraph's blocks every `period` seconds, and at exit.
 
     The blocks are those attributes of `flowgraph` that have a `counters()` method, which is how
     GRC keeps them. Those inside a hier block are printed as `hier.block`. The printer has no ports,
-    so it does not keep a finite flowgraph from ending.
+    so it does not keep a finite flowgraph from ending. Lines that nobody reads are left out.
 
     Args:
         flowgraph: the top block or hier block whose blocks are printed.
@@ -47,10 +49,11 @@ class counter_printer:
 
     def _print(self) -> None:
         elapsed = time.monotonic() - self._started
+        lines = []
         for name, block in _counting_blocks(self._flowgraph):
             values = " ".join(f"{key}={value}" for key, value in block.counters().items())
-            sys.stdout.write(f"[{elapsed:7.1f} s] {name}: {values}\n")
-        sys.stdout.flush()
+            lines.append(f"[{elapsed:7.1f} s] {name}: {values}")
+        console.say(lines)
 
 
 def _counting_blocks(owner: object, outer: tuple[object, ...] = ()) -> Iterator[tuple[str, Any]]:

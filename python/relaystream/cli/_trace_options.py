@@ -56,7 +56,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="believe steps of up to N between sequence numbers (default: 10000)",
     )
     group.add_argument(
-        "--stream", action="append", help="one of several streams: its label or its number from 1"
+        "--stream",
+        action="append",
+        help="one of several streams or runs: its label or its number from 1",
     )
 
 

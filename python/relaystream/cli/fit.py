@@ -128,9 +128,10 @@ def _slots(args: argparse.Namespace, paths: Sequence[str], traces: Sequence[Load
     if spacing is None:
         spacings = [1000 * (trace.spacing or 0) for trace in traces]
         if not all(spacings):
+            hop = spacings.index(0)
+            lack = "single slot period" if traces[hop].runs else "times of a known unit"
             raise ValueError(
-                f"{paths[spacings.index(0)]} has no times of a known unit, so --deadline-ms needs "
-                "--spacing-ms; or give -T"
+                f"{paths[hop]} has no {lack}, so --deadline-ms needs --spacing-ms; or give -T"
             )
         spacing = max(spacings)
         if spacing > _SAME_SPACING * min(spacings):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _ROWS = 12
 _BAR = 50
+_MOST_RUNS = 20
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +40,11 @@ def run(args: argparse.Namespace) -> int:
     print(f"{args.file}: " + trace.description.replace("; ", "\n  ", 1))
     if spacing := trace.spacing:
         print(f"  a packet every {1000 * spacing:.4g} ms")
+    if len(trace.runs) > _MOST_RUNS:
+        print(f"  the last {_MOST_RUNS} runs:")
+    for number, each in list(enumerate(trace.runs, 1))[-_MOST_RUNS:]:
+        name = f"run {number}, {each.slots:,} slots:" if len(trace.runs) > 1 else "recorded"
+        print(f"  {name} {each}")
     if len(trace.streams) > 1:
         print("  streams: " + ", ".join(trace.streams[:20]) + ", ..." * (len(trace.streams) > 20))
     print(f"\n{_trace_options.burst_table([burst_statistics(trace.pattern)])}")

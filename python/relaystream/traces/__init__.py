@@ -4,7 +4,7 @@
 from .bursts import BurstStatistics, burst_statistics
 from .formats.common import MAX_BYTES
 from .reader import load_trace, read_trace
-from .result import LoadedTrace
+from .result import LoadedTrace, Run
 from .sequence import MAX_SLOTS
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "MAX_SLOTS",
     "BurstStatistics",
     "LoadedTrace",
+    "Run",
     "burst_statistics",
     "load_trace",
     "read_trace",

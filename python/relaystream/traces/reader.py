@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..text import decode_text, read_bytes
-from . import tabular
+from . import recording, tabular
 from .formats import capture, common, g192, gzipped, json_log, mat, npy, ping, raw, xlsx
 from .result import LoadedTrace, Options
 
@@ -91,6 +91,8 @@ def load_trace(
                 return _read(reader, data, options)
         text = decode_text(data)
         del data
+        if recording.matches(text):
+            return recording.read(text, options)
         for reader in _TEXT_FORMATS:
             if reader.matches(text):
                 return _read(reader, text, options)

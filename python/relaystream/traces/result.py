@@ -46,6 +46,33 @@ class Options:
             raise ValueError(f"max_jump must be at least 1, not {self.max_jump}")
 
 
+@dataclass(frozen=True)
+class Run:
+    """A stretch of a node's recording. The first releases recorded nothing but its slots.
+
+    Attributes:
+        slots: how many it has.
+        date: when it began, in UTC, as in 2026-01-31T12:00:00Z.
+        version: of gr-relaystream.
+        hop: the hop's number.
+        slot_period: the node's, in seconds; 0 if it had no clock.
+        plan: the plan's numbers and its fingerprint.
+    """
+
+    slots: int
+    date: str | None = None
+    version: str | None = None
+    hop: int | None = None
+    slot_period: float | None = None
+    plan: str | None = None
+
+    def __str__(self) -> str:
+        if self.date is None:
+            return "settings not recorded"
+        clock = f"a slot every {1000 * self.slot_period:.4g} ms" if self.slot_period else "no clock"
+        return f"{self.date} (version {self.version}), hop {self.hop}, {clock}, {self.plan}"
+
+
 @dataclass(frozen=True, eq=False)
 class LoadedTrace:
     """A trace, as `load_trace` read it.
@@ -57,6 +84,7 @@ class LoadedTrace:
         times: seconds, for the packets that have a time; None if the log has no times.
         time_slots: the slot of each of those packets.
         streams: a label for each stream or sender in the file, if it tells them apart.
+        runs: the runs that `pattern` is made of, if the file is a node's recording that marks them.
     """
 
     pattern: NDArray[np.uint8]
@@ -65,14 +93,17 @@ class LoadedTrace:
     times: NDArray[np.float64] | None = None
     time_slots: NDArray[np.int64] | None = None
     streams: tuple[str, ...] = ()
+    runs: tuple[Run, ...] = ()
 
     @cached_property
     def spacing(self) -> float | None:
         """Seconds from one slot to the next, or None if the times do not tell.
 
         It is the median slope over spans of a quarter of the log, so that losses, stray times
-        and packets sent in clumps, as video's are, do not move it.
+        and packets sent in clumps, as video's are, do not move it. A recording states it.
         """
+        if len({run.slot_period for run in self.runs}) == 1:
+            return self.runs[0].slot_period or None
         if self.times is None or self.time_slots is None:
             return None
         known = np.isfinite(self.times)

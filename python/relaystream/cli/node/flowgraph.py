@@ -8,9 +8,16 @@ from gnuradio import gr
 
 from ..._engine import native
 from ...channels import dcsw_channel, dcsw_limits
-from .sizing import Slots
+from .sizing import Slots, default_grace
 
-_GRACE_SECONDS = 0.04  # A busy or virtual host can wake a timer 20 ms late.
+
+def _advice(args: argparse.Namespace) -> str:
+    """What to change if datagrams come faster than slots carry them."""
+    if args.bit_rate is not None:
+        change = "raise --bit-rate or --headroom at every node"
+    else:
+        change = "shorten --slot-period at every node, pack more with --slot-bytes"
+    return f"{change}, or limit the wait with --max-wait"
 
 
 def _coder(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.block:
@@ -22,10 +29,9 @@ def _coder(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.block:
             queue_limit=args.queue_limit,
             slot_bytes=slots.size,
             max_wait=args.max_wait,
+            advice=_advice(args),
         )
-    grace = args.grace
-    if grace is None:
-        grace = max(2.0, min(_GRACE_SECONDS / slots.period, 1000.0)) if slots.period else 2.0
+    grace = default_grace(slots.period) if args.grace is None else args.grace
     make = native.relay_recoder if args.role == "relay" else native.destination_decoder
     return make(slots.plan, mtu, slots.period, grace, args.record, args.hop)
 
@@ -38,7 +44,9 @@ def simulates_loss(args: argparse.Namespace) -> bool:
 def build(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.top_block:
     """The flowgraph. Its blocks are its attributes, under the names that the examples use."""
     blocks = {
-        "udp_in": native.udp_pdu_source(args.listen_host, args.listen_port),
+        "udp_in": native.udp_pdu_source(
+            args.listen_host, args.listen_port, interface=args.listen_interface
+        ),
         args.role: _coder(args, slots, mtu),
     }
     if simulates_loss(args):
@@ -49,7 +57,7 @@ def build(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.top_block:
             mark_erasures=False,
             worst_case=bool(args.worst_case),
         )
-    blocks["udp_out"] = native.udp_pdu_sink(args.send_host, args.send_port)
+    blocks["udp_out"] = native.udp_pdu_sink(args.send_host, args.send_port, args.send_interface)
     top = gr.top_block(args.role, catch_exceptions=True)
     vars(top).update(blocks)
     for sender, receiver in itertools.pairwise(blocks.values()):

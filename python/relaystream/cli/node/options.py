@@ -8,6 +8,7 @@ from .. import _plan_options
 
 PORTS = {"source": (7100, 7110), "relay": (7110, 7120), "destination": (7120, 7130)}
 _PREFIXES = {"k": "e3", "M": "e6", "G": "e9"}
+_LARGEST_DATAGRAM = 65507
 
 
 def _positive(text: str) -> float:
@@ -22,8 +23,27 @@ def _positive(text: str) -> float:
 
 def _path_mtu(text: str) -> int:
     if not (text.isdecimal() and 68 <= int(text) <= 65536):
-        raise argparse.ArgumentTypeError(f"must be from 68 to 65536 bytes, not {text!r}")
+        raise argparse.ArgumentTypeError(
+            f"must be from 68 to 65536 bytes, not {text!r}; "
+            "for a link without IP headers, give --max-frame"
+        )
     return int(text)
+
+
+def _max_frame(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= _LARGEST_DATAGRAM):
+        raise argparse.ArgumentTypeError(
+            f"must be from 1 to {_LARGEST_DATAGRAM} bytes, not {text!r}"
+        )
+    return int(text)
+
+
+def with_prefix(value: float) -> str:
+    """A number as the options take it, such as 4M."""
+    for letter, exponent in reversed(_PREFIXES.items()):
+        if value >= (unit := float(f"1{exponent}")):
+            return f"{value / unit:.12g}{letter}"
+    return f"{value:.12g}"
 
 
 def add_options(parser: argparse.ArgumentParser, role: str) -> None:
@@ -46,10 +66,14 @@ def add_options(parser: argparse.ArgumentParser, role: str) -> None:
     if role == "source":
         add("--slot-bytes", type=int, metavar="BYTES", help="pack into slots of this size (off)")
 
+    add = parser.add_argument_group("with either, for a link that is not IP").add_argument
+    add("--max-frame", type=_max_frame, metavar="BYTES", help="in place of --path-mtu or --mtu")
+
     add = parser.add_argument_group("addresses, IPv4 or IPv6").add_argument
     for side, port in zip(("listen", "send"), PORTS[role], strict=True):
         add(f"--{side}-host", default="127.0.0.1", metavar="HOST", help="(%(default)s)")
         add(f"--{side}-port", type=int, default=port, metavar="PORT", help="(%(default)s)")
+        add(f"--{side}-interface", default="", metavar="NAME", help="if HOST is a multicast group")
 
     if role == "source":
         add = parser.add_argument_group("waiting for a slot").add_argument

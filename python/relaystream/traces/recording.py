@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Read a node's own recording: a plain trace in which comments mark and describe each run."""
+
+import re
+from dataclasses import replace
+
+from . import tabular
+from .result import LoadedTrace, Options, Run, describe, pick_stream
+
+_TITLE = "# relaystream trace, version 1"
+_MARK = re.compile(
+    r"# run date=(\S+) version=(\S+) hop=(\d{1,9}) "
+    r"slot_period=(\d{1,9}(?:\.\d+)?(?:e-\d\d?)?) plan=(.*)"
+)
+
+
+def matches(text: str) -> bool:
+    """Whether the text has the mark of a run. The first releases wrote none."""
+    return _MARK.search(text) is not None
+
+
+def read(text: str, options: Options) -> LoadedTrace:
+    """All the runs in a row, or the one that `options.stream` picks."""
+    trace = tabular.read_table(text, replace(options, stream=None))
+    runs = _runs(text)
+    if sum(run.slots for run in runs) != len(trace.pattern):
+        caution = "the marks of its runs are ignored, since it no longer has a slot a line"
+        return replace(trace, cautions=(*trace.cautions, caution))
+    said, cautions, pattern = trace.description.split("; ")[1:], trace.cautions, trace.pattern
+    if options.stream is not None:
+        index = pick_stream([(str(run), run.slots) for run in runs], options.stream)
+        start = sum(run.slots for run in runs[:index])
+        said.append(f"run {index + 1} of {len(runs):,}")
+        pattern, runs = pattern[start : start + runs[index].slots], [runs[index]]
+    elif len(runs) > 1:
+        said.append(f"{len(runs):,} runs, joined")
+        if len({(run.hop, run.slot_period, run.plan) for run in runs}) > 1:
+            cautions += (
+                "its runs differ in their hop, slot period or plan; `relaystream trace` lists "
+                "them, and --stream picks one by its number",
+            )
+    return LoadedTrace(pattern, describe(pattern, *said), cautions, runs=tuple(runs))
+
+
+def _runs(text: str) -> list[Run]:
+    """The runs that have slots."""
+
+    def slots(start: int, end: int) -> int:
+        return text.count("\n0", start, end) + text.count("\n1", start, end)
+
+    marks = list(_MARK.finditer(text))
+    ends = [*(mark.start() for mark in marks), len(text)]
+    runs = [
+        Run(slots(mark.end(), end), mark[1], mark[2], int(mark[3]), float(mark[4]), mark[5].strip())
+        for mark, end in zip(marks, ends[1:], strict=True)
+    ]
+    unmarked = slots(0, ends[0]) + text.startswith(("0", "1"))
+    if text.startswith(_TITLE):  # an earlier release began the file
+        runs.insert(0, Run(unmarked))
+    else:  # it was truncated just as these slots were written
+        runs[0] = replace(runs[0], slots=runs[0].slots + unmarked)
+    return [run for run in runs if run.slots]
