@@ -45,10 +45,11 @@ def describe(slots: Slots, losses: Losses) -> list[str]:
         survived = [_survives(slots, 1, "all hops together")]
     else:
         survived = [_survives(slots, hop, f"hop {hop}") for hop in (1, 2)]
+    which = "datagrams that span two slots" if slots.size else "datagrams"
     return [
         *survived,
         f"If two hops each lose {_shares(HOP_LOSSES, 0)} at random, it loses about "
-        f"{_shares(losses.coded)} of datagrams (no coding: {_shares(losses.uncoded)})",
+        f"{_shares(losses.coded)} of {which} (no coding: {_shares(losses.uncoded)})",
     ]
 
 

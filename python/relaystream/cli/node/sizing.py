@@ -65,7 +65,8 @@ def for_plan(plan: AnyPlan, bit_rate: float, deadline: float, path_mtu: int) -> 
     if period < _SHORTEST_PERIOD:
         raise ValueError(
             f"that needs a slot every {period * 1e6:.2g} microseconds, and the least is "
-            f"{_SHORTEST_PERIOD * 1e6:g}: lower --bit-rate, raise --deadline-ms, or allow larger frames"
+            f"{_SHORTEST_PERIOD * 1e6:g}: lower --bit-rate, raise --deadline-ms, "
+            "or allow larger frames"
         )
     return Slots(plan, period, size)
 
