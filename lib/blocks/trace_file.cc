@@ -12,10 +12,6 @@
 #include <iomanip>
 #include <utility>
 
-#ifndef RELAYSTREAM_VERSION
-#define RELAYSTREAM_VERSION "unknown"
-#endif
-
 namespace gr::relaystream::blocks {
 namespace {
 

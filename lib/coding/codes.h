@@ -36,6 +36,11 @@ public:
     //! carried them was erased. They stay where they are until the next store().
     virtual bool fetch(int64_t message, symbol_list& symbols) = 0;
 
+    //! Whether it would help to be told what this slot's message was.
+    virtual bool lacks(int64_t /*message*/) const { return false; }
+    //! That message's k symbols, end to end.
+    virtual void supply(int64_t /*message*/, bytes /*symbols*/) {}
+
     //! The slots from a message's own to the first frame that has a symbol of it.
     virtual int shortest_delay() const = 0;
 };
@@ -43,7 +48,7 @@ public:
 std::unique_ptr<encoder> make_encoder(const plan& code, int mtu);
 
 //! The slots that its owner stores and asks for lie within `depth` of each other, and
-//! frames come up to `reach` slots out of order.
+//! frames come up to `reach` slots early.
 std::unique_ptr<decoder>
 make_decoder(const plan& code, const frame_format& format, int depth, int reach);
 

@@ -116,6 +116,18 @@ bool window_decoder::knows(int64_t message)
     return message <= d_equations.newest_slot() && d_equations.slot_known(message);
 }
 
+bool window_decoder::lacks(int64_t message) const
+{
+    return message <= d_equations.newest_slot() && is_of_use(message, message);
+}
+
+void window_decoder::supply(int64_t message, bytes symbols)
+{
+    const int size = symbols.size / d_k;
+    for (int j = 0; j < d_k; ++j)
+        d_equations.add_symbol(message * d_k + j, { symbols.data + j * size, size });
+}
+
 bool window_decoder::fetch(int64_t message, symbol_list& symbols)
 {
     symbols.count = d_k;

@@ -18,6 +18,8 @@ public:
     void store(int64_t slot, const frame& parsed) override;
     bool knows(int64_t message) override;
     bool fetch(int64_t message, symbol_list& symbols) override;
+    bool lacks(int64_t message) const override;
+    void supply(int64_t message, bytes symbols) override;
     int shortest_delay() const override { return 0; }
 
 private:

@@ -9,11 +9,13 @@ destination::destination(const plan& code,
                          delivery_sink deliver)
     : receiver(code, 1, mtu, clock),
       d_T(code.T),
+      d_k(code.k()),
       d_mtu(mtu),
       d_fingerprint(code.fingerprint),
       d_decoder(make_decoder(code, d_format, d_slots.depth(), d_slots.look_ahead())),
       d_reader(code.k(), mtu),
-      d_deliver(std::move(deliver))
+      d_deliver(std::move(deliver)),
+      d_idle_message(d_k, symbol_size(0, d_k))
 {
 }
 
@@ -61,7 +63,8 @@ void destination::decode_ready()
     const activity& told = d_slots.told();
     for (;; ++d_next) {
         d_next = told.skip_idle(std::max(d_next, d_accounted));
-        if (!d_decoder->knows(d_next))
+        if (!d_decoder->knows(d_next) &&
+            !(supply_idle_slots() && d_decoder->knows(d_next)))
             break;
         decode(d_next);
     }
@@ -73,6 +76,25 @@ void destination::decode_ready()
     if (told.datagrams() && last != no_slot && d_accounted > last)
         d_unpacker.settle(*told.datagrams(),
                           d_slots_missed * (d_mtu / record_header_size + 1));
+}
+
+// The destination needs no frame to know what an idle slot held, and that may be all that
+// the next message lacks. Returns whether the decoder has learnt anything.
+bool destination::supply_idle_slots()
+{
+    const activity& told = d_slots.told();
+    bool supplied = false;
+    for (int64_t slot = std::max<int64_t>(d_next - d_T, 0);
+         (slot = std::max(slot, told.idle_from(slot).begin)) <= d_next + d_T; ++slot) {
+        if (!d_decoder->lacks(slot))
+            continue;
+        const message_id id{ d_fingerprint, d_slots.stream(), slot,
+                             told.datagrams().has_value() };
+        const size_t size = pack_message(id, std::nullopt, d_k, d_idle_message.data());
+        d_decoder->supply(slot, { d_idle_message.data(), size * d_k });
+        supplied = true;
+    }
+    return supplied;
 }
 
 inline void destination::decode(int64_t slot)

@@ -44,6 +44,7 @@ private:
     void skip_slots(slot_range slots) override { close_slot(slots.end - 1); }
 
     void decode_ready();
+    bool supply_idle_slots();
     void decode(int64_t slot);
     void report_losses(int64_t end);
     void deliver_datagram(int64_t number, datagram whole) override;
@@ -52,12 +53,14 @@ private:
     void lose(delivery first, int64_t count);
 
     const int d_T;
+    const int d_k;
     const int d_mtu;
     const uint32_t d_fingerprint;
     const std::unique_ptr<decoder> d_decoder;
     message_reader d_reader;
     delivery_sink d_deliver;
     symbol_list d_symbols;
+    buffer d_idle_message;
 
     int64_t d_next = 0;      // the first message that is neither decoded nor given up
     int64_t d_accounted = 0; // the first that is neither delivered, idle nor reported

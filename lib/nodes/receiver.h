@@ -91,11 +91,13 @@ private:
         if (code.end_to_end) {
             setup.longest_burst = code.T;
             setup.hops = 2; // there may be any number, and the grace allows for two
+            setup.relays = 3;
             setup.learns_jitter = hop_index == 0;
         } else {
             setup.longest_burst = code.hops[hop_index].b;
             setup.span = code.hops[hop_index].span();
             setup.hops = hop_index + 1;
+            setup.relays = hop_index;
         }
         return setup;
     }

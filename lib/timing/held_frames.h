@@ -16,7 +16,6 @@ struct held_frame {
     double arrival = 0;
     bool foreign = false; //!< it is not of the stream that is being followed
     int nth = 0;          //!< of the held frames of its stream, from 1
-    bool latest = false;  //!< of those
 
     const header& head() const { return copy.head; }
 };

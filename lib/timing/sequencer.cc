@@ -5,8 +5,8 @@
 namespace gr::relaystream::codec {
 namespace {
 
-// If the first frame heard is no later than this, and its jitter, the node answers for
-// the stream from slot 0. Otherwise it has joined in mid-stream.
+// If the first frame heard is no later than this, allowing for jitter, the node answers
+// for the stream from slot 0. Otherwise it has joined in mid-stream.
 constexpr int64_t latest_start = 256;
 
 // The periods that a clock waits for a needed frame while it is not confirmed.
@@ -17,13 +17,14 @@ constexpr double unconfirmed_wait = 1000;
 constexpr double lateness_margin = 1.25;
 constexpr double lateness_decay = 1.0 / 512;
 
-// Jitter moves frames by up to the long wait. After a restart a relay also sends at once
-// all that it has held, which is up to T slots and that wait again.
+// Jitter moves frames by up to the long wait. After a restart each relay also sends at
+// once all that it has held, which is up to T slots and that wait again.
 int reach_of(const sequencer::settings& setup, double long_wait)
 {
+    const int wait = std::ceil(long_wait);
     return checked_period(setup.clock.slot_period) == 0
                ? 0
-               : setup.T + int(std::ceil(2 * long_wait));
+               : wait + setup.relays * (setup.T + wait);
 }
 
 stream_lock::settings lock_settings(const sequencer::settings& setup, double long_wait)
@@ -47,7 +48,9 @@ sequencer::sequencer(const settings& setup, slot_handler& node)
       d_node(node),
       d_pool(8, setup.n, setup.max_frame_size),
       d_lock(lock_settings(setup, d_long_wait), d_pool),
-      d_log(setup.T + 1, d_reach + 1, d_look_back + 2 * d_reach + 2),
+      d_log(setup.T + 1,
+            std::min<int>(d_reach, setup.T + 2 * d_long_wait) + 1,
+            d_look_back + 2 * d_reach + 2),
       d_told(d_look_back + d_reach + setup.tail + 4),
       d_clock(setup.clock.slot_period),
       d_period_check(setup.clock.slot_period,
@@ -111,10 +114,7 @@ inline void sequencer::take(int64_t slot, const frame& parsed, double arrival, b
         d_lock.note_life(d_now);
     d_told.note(slot, head);
 
-    // Without a clock the slots before this one close first, so that the same messages
-    // are lost whether a gap or a marker reveals an erasure.
-    if (slot - 1 - d_reach > d_closed)
-        close_through(slot - 1 - d_reach);
+    close_before(slot);
     if (clocked())
         note_time(slot, head, arrival, source_lives);
     d_count.frames += !d_log.received(slot);
@@ -173,14 +173,14 @@ void sequencer::note_time(int64_t slot,
             std::max(d_lateness * (1 - lateness_decay), std::min(late, d_long_wait));
     }
 
+    // A frame that a relay sent by its own clock, or late, says nothing of the source's.
+    const bool can_confirm = !head.guessed && head.lag == 0;
     if (d_clock.may_have_paused(slot)) {
-        d_clock.resume(slot, arrival);
+        d_clock.resume(slot, arrival, can_confirm);
         d_period_check.restart(slot, arrival);
     } else if (d_clock.has_phase_of(slot)) {
-        // A frame that a relay sent by its own clock, or late, says nothing of the
-        // source's period.
         if (!head.patch)
-            d_clock.observe(slot, arrival, !head.guessed && head.lag == 0);
+            d_clock.observe(slot, arrival, can_confirm);
         const int64_t heard_upstream = head.guessed ? slot - head.quiet : slot;
         const auto measured =
             source_lives ? d_period_check.observe(heard_upstream, arrival) : std::nullopt;
@@ -221,8 +221,7 @@ void sequencer::push_marker()
         ++d_early_markers;
     } else if (!d_lock.in_doubt()) { // or it may follow the frame that is held
         const int64_t slot = ++d_last_input;
-        if (slot - 1 - d_reach > d_closed)
-            close_through(slot - 1 - d_reach);
+        close_before(slot);
         d_log.note_marker(slot);
         close_due(d_log.heard());
     }
@@ -232,7 +231,7 @@ void sequencer::push_marker()
 
 void sequencer::change_stream()
 {
-    const header first = *d_lock.successor();
+    const header first = d_lock.successor();
     if (d_lock.locked()) {
         d_log.withdraw_markers(first.slot <= latest_start ? first.slot : 0);
         close_stream();
@@ -285,17 +284,21 @@ void sequencer::finish()
 
 // Closing slots
 
+// The periods for which a needed frame is waited for.
+inline double sequencer::wait() const
+{
+    return d_setup.learns_jitter
+               ? std::min(short_wait + lateness_margin * d_lateness, d_long_wait)
+               : d_long_wait;
+}
+
 // When the frame of this slot will no longer be waited for.
 double sequencer::give_up_time(int64_t slot) const
 {
-    const double wait =
-        d_setup.learns_jitter
-            ? std::min(short_wait + lateness_margin * d_lateness, d_long_wait)
-            : d_long_wait;
     if (slot <= d_log.heard())
-        return d_log.due(slot) + wait * d_setup.clock.slot_period;
+        return d_log.due(slot) + wait() * d_setup.clock.slot_period;
     const bool sure = d_clock.confirmed() || d_setup.clock.exact;
-    return d_clock.due(slot, sure ? wait : std::max(wait, unconfirmed_wait));
+    return d_clock.due(slot, sure ? wait() : std::max(wait(), unconfirmed_wait));
 }
 
 // When the next slot is to close, by the clock.
@@ -321,6 +324,16 @@ inline void sequencer::close_next()
     d_node.close_slot(++d_closed);
     if (!d_waiting.empty())
         hand_over_waiting();
+}
+
+// Closes the slots that cannot stay open once this one has been heard of. Without a clock
+// that is all before it, so that the same messages are lost whether a gap or a marker
+// reveals an erasure.
+inline void sequencer::close_before(int64_t slot)
+{
+    const int open = d_setup.learns_jitter ? std::min<int>(2 * wait(), d_reach) : d_reach;
+    if (slot - 1 - open > d_closed)
+        close_through(slot - 1 - open);
 }
 
 // Closes the slots up to `last` whose time is up. Those of a gap close together.

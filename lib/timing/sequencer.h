@@ -52,6 +52,7 @@ public:
         int longest_burst = 0; //!< that the code may survive; at most T
         int span = 0;          //!< how much older than T a frame can be, and still help
         int hops = 1;          //!< whose jitter reaches this node
+        int relays = 0;        //!< the most that may stand before it
         timing clock;
         int n = 1;                 //!< symbols in a frame
         size_t max_frame_size = 0; //!< in bytes
@@ -119,9 +120,11 @@ private:
     void begin_stream(uint32_t stream, int64_t first_heard);
     void close_stream();
 
+    double wait() const;
     double give_up_time(int64_t slot) const;
     double deadline();
     void close_next();
+    void close_before(int64_t slot);
     void close_due(int64_t last);
     void close_through(int64_t last);
 

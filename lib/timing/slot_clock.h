@@ -34,7 +34,7 @@ public:
     //! Whether a frame has borne out the period, and the phase rests on more than one.
     //! Until then, a frame that seems overdue may come from a source with a longer
     //! period, or follow a stray.
-    bool confirmed() const { return d_confirmed && d_seconded; }
+    bool confirmed() const { return d_confirmed && d_witnesses > 1; }
 
     //! The source may pause after this slot, for any time at all.
     void run_until(int64_t slot) { d_limit = slot; }
@@ -50,12 +50,16 @@ public:
     }
 
     //! The stream goes on with this arrival, after what may have been a pause.
-    void resume(int64_t slot, double time) { restart(d_start = slot, time); d_seconded = false; }
+    void resume(int64_t slot, double time, bool can_confirm)
+    {
+        restart(d_start = slot, time);
+        d_witnesses = can_confirm;
+    }
 
     void observe(int64_t slot, double time, bool can_confirm)
     {
         const double error = time - due(slot);
-        d_seconded |= can_confirm;
+        d_witnesses += can_confirm;
         d_confirmed |= can_confirm && slot != d_slot && error <= tolerance * d_period;
         if (std::abs(error) <= tolerance * d_period) {
             d_samples = std::min(d_samples + 1, memory);
@@ -99,7 +103,7 @@ private:
     double d_last_error = 0;
     double d_last_outlier = 0;
     bool d_confirmed = false;
-    bool d_seconded = false;
+    int64_t d_witnesses = 0; // frames that can confirm, since the last pause
 };
 
 } // namespace gr::relaystream::codec

@@ -4,7 +4,7 @@
 namespace gr::relaystream::codec {
 namespace {
 
-// So many frames of another stream show that its source is real.
+// So many frames of another stream show at once that its source is real.
 constexpr int least_frames = 3;
 
 } // namespace
@@ -14,7 +14,7 @@ stream_lock::stream_lock(const settings& setup, frame_pool& pool)
     : d_setup(setup),
       d_silence(setup.silence * (setup.period > 0 ? setup.period : 1)),
       d_patience(3 * d_silence),
-      d_capacity(8 * size_t(setup.silence) + 16),
+      d_capacity(12 * size_t(setup.silence) + 16),
       d_pool(pool)
 {
 }
@@ -28,7 +28,7 @@ bool stream_lock::hold(const frame& parsed, int64_t position, double now)
         return held.foreign == foreign && held.head().stream == head.stream;
     };
     const auto found = std::find_if(d_held.rbegin(), d_held.rend(), is_kin);
-    held_frame* const previous = found == d_held.rend() ? nullptr : &*found;
+    const held_frame* const previous = found == d_held.rend() ? nullptr : &*found;
     const int64_t slot = foreign ? foreign_slot(head, previous) : position + ahead;
     if (slot == no_slot)
         return false;
@@ -50,9 +50,6 @@ bool stream_lock::hold(const frame& parsed, int64_t position, double now)
     held.arrival = d_setup.period > 0 ? now : d_frames;
     held.foreign = foreign;
     held.nth = previous ? std::min(previous->nth + 1, least_frames) : 1;
-    held.latest = true;
-    if (previous)
-        previous->latest = false;
     if (d_held.size() > d_capacity)
         d_pool.erase(d_held, d_held.begin());
     return !foreign;
@@ -110,41 +107,46 @@ void stream_lock::drop_contradicted()
 
 bool stream_lock::is_credible(const held_frame& held) const
 {
-    if (!d_locked)
-        return held.nth > 1 || held.head().slot <= d_setup.T;
-    return held.foreign && held.nth >= least_frames;
+    return d_locked ? held.foreign && held.nth >= least_frames : is_plausible(held);
 }
 
-bool stream_lock::has_successor() const
+// Fewer frames may be all that a short stream has got through.
+bool stream_lock::is_plausible(const held_frame& held) const
 {
-    return std::any_of(d_held.rbegin(), d_held.rend(), [this](const held_frame& held) {
-        return held.latest && is_credible(held);
-    });
+    return held.foreign && (held.nth > 1 || held.head().slot <= d_setup.T);
 }
 
 double stream_lock::succession_time() const
 {
-    if (!has_successor())
-        return never;
-    if (d_setup.period > 0)
-        return d_last_life + d_silence;
-    return d_frames >= d_last_life + d_silence ? -never : never;
+    double soonest = never;
+    for (auto held = d_held.rbegin(); held != d_held.rend(); ++held) {
+        if (is_credible(*held) && d_setup.period > 0)
+            return d_last_life + d_silence;
+        if (is_credible(*held))
+            return d_frames >= d_last_life + d_silence ? -never : never;
+        if (d_setup.period > 0 && is_plausible(*held) && !is_answered(*held))
+            soonest = held->arrival + d_silence;
+    }
+    return soonest;
 }
 
-// Sources may have taken turns while their frames waited. The one that ended first comes
-// first, even if it ended before it had sent enough frames to be believed alone.
-const header* stream_lock::successor() const
+bool stream_lock::has_successor() const
 {
-    const auto last =
-        std::find_if(d_held.begin(), d_held.end(), [this](const auto& held) {
-            return held.latest &&
-                   (is_credible(held) || (held.foreign && held.head().slot <= d_setup.T));
-        });
-    const header* first = nullptr;
-    for (auto held = d_held.begin(); last != d_held.end() && held != d_held.end(); ++held)
-        if (held->foreign && held->head().stream == last->head().stream &&
-            (!first || held->head().slot < first->slot))
-            first = &held->head();
+    return std::any_of(d_held.begin(), d_held.end(), [this](const held_frame& held) {
+        return is_credible(held) || (is_plausible(held) && !is_answered(held));
+    });
+}
+
+// Sources may have taken turns while their frames waited. The first to be heard comes
+// first.
+header stream_lock::successor() const
+{
+    const auto plausible = [this](const held_frame& held) { return is_plausible(held); };
+    header first = std::find_if(d_held.begin(), d_held.end(), plausible)->head();
+    for (const held_frame& held : d_held)
+        if (held.foreign && held.head().stream == first.stream &&
+            held.head().slot < first.slot)
+            first = held.head();
     return first;
 }
 

@@ -67,7 +67,7 @@ public:
     //! Whether another stream is ready to be followed when the current one is dead.
     bool has_successor() const;
     //! Then this is the header of its earliest frame.
-    const header* successor() const;
+    header successor() const;
     //! When that is, unless the current stream is heard. Without a clock it is either at
     //! once or never.
     double succession_time() const;
@@ -104,6 +104,7 @@ private:
     }
     bool is_answered(const held_frame& held) const { return held.arrival <= d_last_life; }
     bool is_credible(const held_frame& held) const;
+    bool is_plausible(const held_frame& held) const;
     bool is_rival(uint32_t id) const;
     void name_rival(uint32_t id);
     void drop_contradicted();

@@ -22,7 +22,7 @@ public:
           d_script(script),
           d_mtu(script.PickValueInArray({ 0, 1, 30, 200, 1500 })),
           d_clock{ script.PickValueInArray({ 0.0, 1.0 }),
-                   script.PickValueInArray({ 1.0, 0.0, 4.0 }) },
+                   script.PickValueInArray({ 1.0, 0.0, 4.0, 40.0 }) },
           d_book(d_mtu),
           d_relay(codec::make_relay(
               code, d_mtu, d_clock, [this](codec::bytes wire) { relayed(wire); })),
@@ -37,6 +37,7 @@ public:
     void step()
     {
         d_relayed = 0;
+        ++d_steps;
         switch (d_script.ConsumeIntegralInRange(0, 15)) {
         case 0:
             return restart(d_source->stream() + 1, 0);
@@ -58,8 +59,9 @@ public:
     {
         restart(stream, 0);
         d_delivered = 0;
-        for (int i = 0; i < 6 * d_code.T + 50; ++i) {
+        for (int i = 0; i < 6 * d_code.T + 8 * d_clock.grace + 50; ++i) {
             d_relayed = 0;
+            ++d_steps;
             send();
         }
         CHECK(d_delivered >= d_code.T);
@@ -87,8 +89,8 @@ private:
 
     void relayed(codec::bytes wire)
     {
-        // The end of one stream, then the start of the next with its held frames.
-        CHECK(++d_relayed <= 8 * d_code.T + 8 * d_clock.grace + 8);
+        // Each frame that was held may end one stream and start another.
+        CHECK(++d_relayed <= (d_steps + 2) * (4 * d_code.T + 8));
         CHECK(wire.size <=
               codec::frame_size(d_code, d_mtu, 1) + codec::max_extension_size);
         cross(1, wire);
@@ -176,6 +178,7 @@ private:
     double d_now = 0;
     int64_t d_slot = 0;
     int d_relayed = 0; // frames, since the relay's last input
+    int d_steps = 0;
     int d_delivered = 0;
     uint32_t d_last_stream = 0;
     int64_t d_next_slot = 0;

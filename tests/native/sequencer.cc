@@ -10,8 +10,19 @@ using namespace gr::relaystream::codec;
 
 namespace {
 
+sequencer::settings settings_with(timing clock)
+{
+    sequencer::settings setup;
+    setup.T = 4;
+    setup.tail = 6;
+    setup.longest_burst = 1;
+    setup.span = 2;
+    setup.clock = clock;
+    return setup;
+}
+
 struct listener final : slot_handler {
-    explicit listener(timing clock) : slots({ 4, 6, 1, 2, 1, 0, clock, 1, 0 }, *this)
+    explicit listener(timing clock) : slots(settings_with(clock), *this)
     {
         slots.log().on_link = [this](const link_report& report) {
             trace.append(report.count, report.erased ? 'x' : '.');
@@ -21,10 +32,6 @@ struct listener final : slot_handler {
     void begin_stream(stream_lock::bookmark first) override
     {
         note("begin ", first.slot);
-    }
-    bool is_repeat(int64_t slot, const header&) const override
-    {
-        return slots.log().received(slot);
     }
     void take_frame(int64_t slot, const frame&) override { note("+", slot); }
     void close_slot(int64_t slot) override { note("[", slot, "]"); }

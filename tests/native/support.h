@@ -73,9 +73,12 @@ inline void reseal(std::vector<uint8_t>& wire, const plan& code)
 {
     if (wire.size() < codec::header_size)
         return;
+    const int version = wire[0] >> 5;
     codec::put_little_endian<2>(&wire[10],
-                                codec::crc32c(~uint32_t(wire.size()), wire.data(), 10));
-    if (wire[0] >> 5 != 2 || wire.size() == codec::header_size)
+                                codec::crc32c(~uint32_t(wire.size()), wire.data(), 10) ^
+                                    (version == 3 ? code.fingerprint : 0));
+    const bool extended = version == 2 || (version == 3 && wire[3] & 0x80);
+    if (!extended || wire.size() == codec::header_size)
         return;
     uint8_t* const extension = wire.data() + codec::header_size;
     const int map_size = code.end_to_end ? (code.end_to_end->patch_window + 7) / 8 : 0;

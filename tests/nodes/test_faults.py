@@ -150,7 +150,7 @@ def test_the_wrong_hop_version_or_mtu_is_named():
     for node, wrong, cause in [
         (rs.codec.Destination(PLAN), frames, "hop 1 reach the destination"),
         (rs.codec.Relay(PLAN), feed(rs.codec.Relay(PLAN), frames), "hop 2 reach the relay"),
-        (rs.codec.Relay(PLAN), [forge(frames[9], flags=0x64)], "format version 3"),
+        (rs.codec.Relay(PLAN), [forge(frames[9], flags=0x84)], "format version 4"),
         (rs.codec.Relay(PLAN, mtu=500), frames[:30], "MTU of 500"),
     ]:
         assert feed(node, wrong) == []

@@ -7,7 +7,7 @@ from gnuradio import relaystream as rs
 
 PAPER = (1, 2, 1, 3, 8)
 WRAP = 1 << 24
-LONGEST_LAG = 54  # that a frame of version 1 can state
+LONGEST_LAG = 127  # that a header can state
 
 
 def payloads(count, sizes=(40,), seed=0):
@@ -22,6 +22,13 @@ def source_frames(plan, sent, mtu=1500, **options):
 
 def slot_of(frame):
     return int.from_bytes(frame[7:10], "little")
+
+
+def gap_told_by(frame):
+    """The slot at which the gap in a frame's note ends, or None."""
+    extended = frame[0] >> 5 == 2 or (frame[0] >> 5 == 3 and frame[3] & 0x80)
+    has_note = extended and frame[12] & 1
+    return slot_of(frame) + int.from_bytes(frame[14:18], "little") if has_note else None
 
 
 def feed(node, frames):
@@ -133,6 +140,10 @@ def crc32c(state, data):
     return state
 
 
+def header_crc(head, length):
+    return crc32c(~length & 0xFFFFFFFF, head) & 0xFFFF
+
+
 def forge(frame, body=None, **fields):
     """A frame with other header fields or another body, and a header check that fits."""
     places = {"flags": (0, 1), "quiet": (1, 1), "stream": (4, 3), "slot": (7, 3)}
@@ -141,5 +152,6 @@ def forge(frame, body=None, **fields):
         at, size = places[name]
         head[at : at + size] = (value % 256**size).to_bytes(size, "little")
     body = frame[12:] if body is None else body
-    check = crc32c(~(12 + len(body)) & 0xFFFFFFFF, head) & 0xFFFF
+    added = int.from_bytes(frame[10:12], "little") ^ header_crc(frame[:10], len(frame))
+    check = header_crc(head, 12 + len(body)) ^ added
     return bytes(head) + check.to_bytes(2, "little") + body

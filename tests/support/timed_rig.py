@@ -59,8 +59,8 @@ def draw_jitter(rng, reach):
     )
 
 
-def draw_traffic(rng, tail, count):
-    """Numbered payloads at steady, sparse or bursty times."""
+def draw_traffic(rng, tail, count, most_slots=math.inf):
+    """Numbered payloads at steady, sparse or bursty times, which take about `most_slots`."""
     gaps = rng.choice(
         [
             lambda: 1,
@@ -71,6 +71,9 @@ def draw_traffic(rng, tail, count):
     )
     time, offered = rng.uniform(0, 1000), []
     for number in range(count):
-        time += gaps()
+        gap = gaps()
+        time, most_slots = time + gap, most_slots - min(gap, tail)
+        if most_slots < 0:
+            break
         offered.append((time, number.to_bytes(4, "little") + rng.randbytes(rng.choice([0, 40]))))
     return offered

@@ -4,14 +4,16 @@
 For a long run: CASES=10000 ./run pytest -n auto tests/timing/test_promises.py
 """
 
+import bisect
 import os
 import random
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import pytest
 from gnuradio import relaystream as rs
-from rig import deal, draw_end_to_end, slot_of, slots_of
-from timed_rig import draw_jitter, draw_traffic, drive, link, reordering_link
+from rig import draw_end_to_end, gap_told_by, slot_of
+from scenes import draw_admissible, draw_chain, draw_plan, draw_stream, draw_wild, run, tail_of
+from timed_rig import draw_traffic, drive, link
 
 CASES = int(os.environ.get("CASES", 400))
 PARTS = 4
@@ -24,11 +26,126 @@ def cases(part):
         yield random.Random(seed)
 
 
-def draw_plan(rng):
-    b1, b2 = (rng.choice([1, 1, 2, 3, rng.randint(1, 8)]) for _ in range(2))
-    T = b1 + b2 + rng.choice([0, 0, 1, 2, rng.randint(0, 12)])
-    scheme = rng.choice(["layered", "layered", "message-wise"])
-    return rs.design(rng.randint(1, b1), b1, rng.randint(1, b2), b2, T, scheme)
+def in_stream(stream, hops):
+    return [{(stream.id, slot) for slot in slots} for slots in hops]
+
+
+@parts
+def test_inside_the_model_and_the_grace_every_message_arrives_within_the_bound(part):
+    for rng in cases(part):
+        chain = draw_chain(rng)
+        stream = draw_stream(rng, chain)
+        erased = in_stream(stream, draw_admissible(rng, chain, len(stream.departures)))
+        (events, _), refusals = run(rng, chain, [stream], erased)
+
+        assert refusals == []
+        assert [(chain.key(one), one.payload) for _, one in events] == [*stream.payloads.items()]
+        bound = chain.plan.T + sum(chain.jitters) + (0.2 if chain.end_to_end else 0.5) + 1e-9
+        assert all(time - stream.departures[one.slot][0] <= bound for time, one in events)
+
+
+def assert_true_accounts(chain, streams, events):
+    """Nothing is wrong, repeated, out of order or passed over. Returns each stream's keys."""
+    told = {}
+    for _, one in events:
+        told.setdefault(one.stream, []).extend(range(chain.key(one), chain.key(one) + one.count))
+    streams = {stream.id: stream for stream in streams}
+    for _, one in events:
+        assert one.payload in (None, streams[one.stream].payloads.get(chain.key(one)))
+    for number, keys in told.items():
+        sent = streams[number].payloads
+        assert keys == sorted(set(keys))
+        assert {key for key in sent if keys[0] <= key <= keys[-1]} <= set(keys)
+        assert keys[-1] <= max(sent)
+    return told
+
+
+def idle_slots_told_by(departures, heard):
+    """By the manual's rules for `quiet` and `lull`."""
+    told = set()
+    for slot in heard:
+        frame = departures[slot][1]
+        message, lull = slot - frame[1], frame[2] if frame[0] >> 5 == 3 else 0
+        told.update(range(message + 1, slot + 1), range(message - lull, message))
+    return told
+
+
+@parts
+def test_beyond_the_model_each_message_is_delivered_or_reported_exactly_once(part):
+    for rng in cases(part):
+        chain = draw_chain(rng)
+        stream = draw_stream(rng, chain)
+        count, clocked = len(stream.departures), rng.random() < 0.7
+        if not clocked or rng.random() < 0.3:  # jitter that the nodes were not told of
+            chain.jitters = [rng.choice([0, 0, 0.3, 2, 6]) for _ in chain.jitters]
+        hops = [draw_wild(rng, chain.plan, count) for _ in chain.jitters]
+        (events, _), _ = run(rng, chain, [stream], in_stream(stream, hops), clocked)
+
+        keys = assert_true_accounts(chain, [stream], events)[stream.id]
+        assert set(stream.payloads) <= set(keys)
+        if not any(chain.jitters) and not chain.slot_bytes:
+            heard = set(range(count)).difference(*hops)
+            assert not idle_slots_told_by(stream.departures, heard) & set(keys)
+
+
+def draw_restarted_source(rng, chain):
+    """Runs of the source in turn. All but the last are killed, or stopped, at any moment."""
+    streams, start = [], 0.0
+    for left in reversed(range(rng.choice([1, 2, 2, 3, 6]))):
+        streams.append(stream := draw_stream(rng, chain, start, rng.choice([1, 20, None])))
+        if left and rng.random() < 0.7:
+            del stream.departures[rng.randint(1, len(stream.departures)) :]
+        start = stream.departures[-1][0] + rng.choice([0.5, 3, 30, 2000])
+    return streams
+
+
+def undisturbed(chain, stream, next_start, outages):
+    """The messages that no restart can touch: all their frames were sent, and went through
+    nodes that had been running for a while. Nor did the next stream overtake them."""
+    T, spread = chain.plan.T, 2 * sum(chain.jitters) + 1
+    times = [time for time, _ in stream.departures]
+    # A message may wait in each node behind an earlier stream, or behind an outage's losses.
+    held = chain.hops * (T + 4 * chain.grace + 1) * (times[0] > 0 or len(outages) > 1)
+    wakings = [0, *(i + 1 for i, (a, b) in enumerate(pairwise(times)) if b - a > 1.5)]
+    overtaken = [slot for slot in wakings if next_start - times[slot] < spread + T + 3]
+    for key, slot in stream.slots.items():
+        first = stream.slots.get(key - 1, 0) if chain.slot_bytes else slot
+        if slot + T >= min([len(times), *overtaken]):
+            continue
+        if all(
+            times[slot + T] + spread + held < killed
+            or times[0] > started + spread
+            or first > bisect.bisect(times, started + spread) + 2 * T + 2
+            for killed, started in outages.values()
+        ):
+            yield key
+
+
+@parts
+def test_any_node_may_restart_at_any_moment(part):
+    for rng in cases(part):
+        chain = draw_chain(rng)
+        streams = draw_restarted_source(rng, chain)
+        wild, erased = rng.random() < 0.3, [set() for _ in chain.jitters]
+        for stream in streams:
+            count = len(stream.departures)
+            hops = draw_admissible(rng, chain, count)
+            hops = [draw_wild(rng, chain.plan, count) for _ in hops] if wild else hops
+            for slots, more in zip(erased, in_stream(stream, hops), strict=True):
+                slots |= more
+        outages = {}
+        for hop in rng.sample(range(chain.hops), rng.choice([0, 1, 1, chain.hops])):
+            killed = rng.choice(rng.choice(streams).departures)[0] + rng.random()
+            outages[hop] = killed, killed + rng.choice([0, 2, 30, 500])
+        runs, _ = run(rng, chain, streams, erased, outages=outages)
+
+        for events in runs:
+            assert_true_accounts(chain, streams, events)
+        arrived = {(x.stream, chain.key(x)) for _, x in sum(runs, []) if x.payload is not None}
+        starts = [stream.departures[0][0] for stream in streams[1:]] + [float("inf")]
+        for stream, next_start in zip(streams, starts, strict=True) if not wild else ():
+            safe = undisturbed(chain, stream, next_start, outages)
+            assert [key for key in safe if (stream.id, key) not in arrived] == []
 
 
 def draw_nodes(rng):
@@ -39,120 +156,10 @@ def draw_nodes(rng):
     return plan, [rs.codec.Relay] * relays + [rs.codec.Destination]
 
 
-def tail_of(plan):
-    if isinstance(plan, rs.EndToEndPlan):
-        return plan.T + max(plan.b, 2)
-    return plan.T + plan.hops[0].b + plan.hops[1].b
-
-
-def draw_departures(rng, plan, count=80):
-    """The source's frames, and the payload of each slot that has one."""
-    offered = draw_traffic(rng, tail_of(plan), count)
-    departures = list(drive(rs.codec.PacedSource(plan, slot_period=1.0), offered))
-    used = [slot for slot, (_, frame) in enumerate(departures) if frame[1] == 0]
-    return departures, dict(zip(used, (payload for _, payload in offered), strict=True))
-
-
-def draw_admissible(rng, hop, count):
-    model = rs.channels.Dcsw(
-        hop.a, hop.b, hop.window, rng.random(), rng.randrange(2**32), rng.random() < 0.5
-    )
-    return slots_of(model, count)
-
-
-def draw_wild(rng, plan, count):
-    """Scattered loss and outages. The first and the last frames get through."""
-    loss = rng.choice([0, 0.05, 0.2])
-    erased = {slot for slot in range(count) if rng.random() < loss}
-    for _ in range(rng.randint(0, 2)):
-        start = rng.randrange(count)
-        erased.update(range(start, start + rng.choice([plan.T, 3 * plan.T, 60])))
-    return {slot for slot in erased if 0 < slot < count - 2}
-
-
-@parts
-def test_inside_the_model_and_the_grace_every_message_arrives_within_the_bound(part):
-    for rng in cases(part):
-        plan = draw_plan(rng)
-        departures, sent = draw_departures(rng, plan)
-        grace = rng.choice([None, 0, 0.25, 0.75, 1.5, 5, rng.uniform(0, 12)])
-        options = {} if grace is None else {"grace": grace}
-        jitters = [1 / 3 if grace is None else grace * rng.choice([1, 1, 0.5, 0]) for _ in "12"]
-
-        events = departures
-        for node, hop, jitter in zip(
-            (rs.codec.Relay, rs.codec.Destination), plan.hops, jitters, strict=True
-        ):
-            erased = draw_admissible(rng, hop, len(events))
-            period = 1 + rng.uniform(-200e-6, 200e-6)
-            receiver = node(plan, slot_period=period, **options)
-            events = list(
-                drive(receiver, reordering_link(events, erased, draw_jitter(rng, jitter)))
-            )
-            assert receiver.last_refusal is None
-
-        assert [(one.slot, one.payload) for _, one in events] == list(sent.items())
-        for time, one in events:
-            assert time - departures[one.slot][0] <= plan.T + sum(jitters) + 0.5
-
-
-@parts
-def test_the_same_holds_for_an_end_to_end_plan_over_any_number_of_hops(part):
-    for rng in cases(part):
-        plan, count = draw_end_to_end(rng), rng.randint(1, 4)
-        departures, sent = draw_departures(rng, plan, 40)
-        grace = rng.choice([0, 0.25, 1, 1.5, rng.uniform(0, 12)])
-        jitter = 2 * grace / max(count, 2)
-        model = rs.channels.Dcsw(plan.a, plan.b, plan.T + 1, rng.random(), 1, rng.random() < 0.5)
-
-        events = departures
-        for hop, slots in enumerate(deal(rng, slots_of(model, len(departures)), count), 1):
-            node = rs.codec.Destination if hop == count else rs.codec.Relay
-            receiver = node(plan, slot_period=1 + rng.uniform(-200e-6, 200e-6), grace=grace)
-            erased = [i for i, (_, frame) in enumerate(events) if slot_of(frame) in slots]
-            events = list(
-                drive(receiver, reordering_link(events, erased, draw_jitter(rng, jitter)))
-            )
-            assert receiver.last_refusal is None
-
-        assert [(one.slot, one.payload) for _, one in events] == list(sent.items())
-        for time, one in events:
-            assert time - departures[one.slot][0] <= plan.T + count * jitter + 0.2 + 1e-9
-
-
-@parts
-def test_beyond_the_model_each_message_is_delivered_or_reported_exactly_once(part):
-    for rng in cases(part):
-        plan, nodes = draw_nodes(rng)
-        departures, sent = draw_departures(rng, plan)
-        period = rng.choice([0, 1])
-        events = departures
-        for node in nodes:
-            # Nobody can report messages of which no word comes, so the latest slots get through.
-            latest = sorted(range(len(events)), key=[slot_of(x) for _, x in events].__getitem__)[
-                -2:
-            ]
-            erased = draw_wild(rng, plan, len(events)) - set(latest)
-            jitter = draw_jitter(rng, rng.choice([0, 0.3, 2, 6]))
-            arrivals = reordering_link(events, erased, jitter)
-            events = list(drive(node(plan, slot_period=period), arrivals, finish=True))
-
-        reported = [one.slot + i for _, one in events for i in range(one.count)]
-        assert reported == sorted(set(reported))
-        assert set(sent) <= set(reported)
-        assert reported[-1] == max(sent) or reported[-1] <= len(departures) - 255
-        assert all(one.payload in (None, sent.get(one.slot)) for _, one in events)
-
-
-def gap_told_by(frame):
-    """The slot at which the gap in a frame's note ends, or None."""
-    has_note = frame[0] >> 5 == 2 and frame[12] & 1
-    return slot_of(frame) + int.from_bytes(frame[14:18], "little") if has_note else None
-
-
 def carry(rng, plan, node, events, timing):
     """Send frames over a wild hop into one recording node. Returns what the node sends."""
-    erased = draw_wild(rng, plan, len(events))
+    latest = sorted(range(len(events)), key=lambda i: slot_of(events[i][1]))[-2:]
+    erased = draw_wild(rng, plan, len(events)) - set(latest)
     # A gap that the relay tells of in vain looks like any other outage.
     for _, notes in groupby(range(len(events)), lambda i: gap_told_by(events[i][1])):
         if gap_told_by(events[(notes := list(notes))[0]][1]) and erased >= set(notes):
@@ -176,7 +183,8 @@ def carry(rng, plan, node, events, timing):
 def test_a_trace_is_the_erasures_of_its_own_hop(part, timing):
     for rng in cases(part):
         plan, nodes = draw_nodes(rng)
-        departures, _ = draw_departures(rng, plan)
+        source = rs.codec.PacedSource(plan, slot_period=1.0)
+        departures = list(drive(source, draw_traffic(rng, tail_of(plan), 80)))
         if rng.random() < 0.5:  # the source is killed
             del departures[rng.randrange(len(departures) // 2, len(departures)) :]
         for node in nodes:

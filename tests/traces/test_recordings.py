@@ -36,7 +36,7 @@ def test_a_recording_states_its_period_plan_date_and_version(tmp_path, capsys):
     assert trace.pattern.tolist() == pattern and not trace.cautions
     assert trace.spacing == pytest.approx(100 / 3, rel=1e-10)
     assert run.hop == 1 and f"{PLAN.fingerprint:08x}" in run.plan
-    assert run.version == getattr(rs, "__version__", "unknown")
+    assert run.version == rs.__version__
     date = datetime.strptime(run.date, "%Y-%m-%dT%H:%M:%S%z")
     assert before.replace(microsecond=0) <= date <= datetime.now(timezone.utc)
 

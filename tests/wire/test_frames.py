@@ -13,6 +13,8 @@ from rig import (
     erase,
     feed,
     forge,
+    gap_told_by,
+    header_crc,
     payloads,
     slot_of,
     source_frames,
@@ -62,35 +64,47 @@ def test_the_layout_is_the_documented_one():
 
 
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("frames-v*.json")), ids=lambda path: path.name)
-def test_recorded_frames_still_decode_and_are_still_what_is_sent(path):
+def test_recorded_frames_still_decode_and_the_newest_are_what_is_sent(path):
     for recording in json.loads(path.read_text()):
         plan = getattr(rs, recording.get("function", "design"))(*recording["design"])
         sent = [None if one is None else bytes.fromhex(one) for one in recording["payloads"]]
         first, second = ([*map(bytes.fromhex, recording[hop])] for hop in ("hop1", "hop2"))
         erased, markers = recording["erased"], recording.get("markers", True)
-        assert source_frames(plan, sent, stream=recording["stream"]) == first
-        assert feed(rs.codec.Relay(plan), erase(first, erased[0], markers)) == second
-        deliveries = feed(rs.codec.Destination(plan), erase(second, erased[1], markers))
-        lost = recording.get("lost", [])
-        assert [(one.slot, one.payload) for one in deliveries] == [
-            (slot, None if slot in lost else one)
-            for slot, one in enumerate(sent)
-            if one is not None
+        relayed = feed(rs.codec.Relay(plan), erase(first, erased[0], markers))
+        made = source_frames(plan, sent, stream=recording["stream"]) + relayed
+        assert [rs.codec.symbols(plan, x) for x in made] == [
+            rs.codec.symbols(plan, x) for x in first + second
         ]
+        assert made == first + second or path.name != "frames-v3.json"
+        lost = recording.get("lost", [])
+        for frames in second, relayed:
+            deliveries = feed(rs.codec.Destination(plan), erase(frames, erased[1], markers))
+            assert [(one.slot, one.payload) for one in deliveries] == [
+                (slot, None if slot in lost else one)
+                for slot, one in enumerate(sent)
+                if one is not None
+            ]
 
 
-def test_only_the_frames_before_a_long_gap_are_of_version_2():
+def test_version_3_is_laid_out_as_documented_and_names_another_plan():
+    plan, other = rs.design(*PAPER), rs.design(1, 2, 1, 3, 9)
+    frames = source_frames(plan, [b"a", None, None, None, b"b"])
+    assert [frame[0] >> 5 for frame in frames[:6]] == [1, 1, 1, 1, 3, 3]
+    assert [tuple(frame[1:4]) for frame in frames[4:6]] == [(0, 3, 0), (1, 3, 0)]
+    check = header_crc(frames[4][:10], len(frames[4])) ^ plan.fingerprint & 0xFFFF
+    assert frames[4][10:12] == check.to_bytes(2, "little")
+    relay = rs.codec.Relay(other)
+    assert feed(relay, frames[4:]) == []
+    assert f"ends in {plan.fingerprint & 0xFFFF:04x}" in relay.last_refusal
+
+
+def test_a_late_frame_states_its_lag_and_those_before_a_long_gap_tell_of_it():
     plan = rs.design(*PAPER)
     first = source_frames(plan, payloads(200))
     second = feed(rs.codec.Relay(plan), erase(first, [*range(20, 36), *range(50, 110)], False))
-    assert {frame[0] >> 5 for frame in first} == {1}
-    assert [slot_of(frame) for frame in second if frame[0] >> 5 == 2] == list(range(50, 58))
-    assert [frame[1] for frame in second[34:38]] == [
-        203,
-        202,
-        201,
-        0,
-    ]  # the lag, once 36 is borne out
+    assert {frame[0] >> 5 for frame in first + second[:20] + second[70:]} == {1}
+    assert [slot_of(frame) for frame in second if gap_told_by(frame)] == list(range(50, 58))
+    assert [frame[3] for frame in second[34:37]] == [3, 2, 1]  # once 36 is borne out
     extension = second[51][12:23]
     assert extension[:9] == bytes([1, 6, 59, 0, 0, 0, 60, 0, 0])
     assert extension[9:] == (crc32c(0xFFFFFFFF, extension[:9]) & 0xFFFF).to_bytes(2, "little")
