@@ -59,8 +59,10 @@ public:
     void observe(int64_t slot, double time, bool can_confirm)
     {
         const double error = time - due(slot);
-        d_witnesses += can_confirm;
-        d_confirmed |= can_confirm && slot != d_slot && error <= tolerance * d_period;
+        if (can_confirm && slot != d_slot && error <= tolerance * d_period) {
+            d_confirmed = true;
+            ++d_witnesses;
+        }
         if (std::abs(error) <= tolerance * d_period) {
             d_samples = std::min(d_samples + 1, memory);
             d_time = due(slot) + error / d_samples;
@@ -103,7 +105,7 @@ private:
     double d_last_error = 0;
     double d_last_outlier = 0;
     bool d_confirmed = false;
-    int64_t d_witnesses = 0; // frames that can confirm, since the last pause
+    int64_t d_witnesses = 0; // frames that bore out the phase, since the last pause
 };
 
 } // namespace gr::relaystream::codec

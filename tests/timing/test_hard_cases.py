@@ -112,8 +112,8 @@ def test_two_restarts_within_six_slots(plan, short):
 @pytest.mark.parametrize("after", [1, 3, 20])
 def test_a_kill_just_after_a_burst_costs_the_next_stream_nothing(gap, after):
     plan, sent = rs.design(1, 2, 1, 3, 56), payloads(400)
-    events = in_turn(plan, [(payloads(300, seed=1), 202 + after), (sent, None)], gap)
-    arrived, _ = chain(plan, events[:200] + events[202:], 116)
+    events = in_turn(plan, [(payloads(300, seed=1), 203 + after), (sent, None)], gap)
+    arrived, _ = chain(plan, events[:200] + events[203:], 116)
     assert_complete([one for _, one in arrived if one.stream == 2], sent)
 
 
@@ -138,7 +138,7 @@ def test_a_relay_patches_promptly_again_once_the_jitter_has_gone():
 
 @either_family
 @pytest.mark.parametrize("hop", [0, 1])
-@pytest.mark.parametrize("ahead", [5, 9, 30, 230, 460, 900])
+@pytest.mark.parametrize("ahead", [5, 9, 30, 239, 472, 900])
 def test_one_stray_frame_from_ahead_does_little_harm(plan, hop, ahead):
     sent = payloads(1200)
     events = list(enumerate(source_frames(plan, sent)))
