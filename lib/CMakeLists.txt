@@ -2,7 +2,7 @@
 
 # The codec and the erasure models: no GNU Radio, clock or thread.
 file(GLOB core_sources CONFIGURE_DEPENDS base/*.cc wire/*.cc coding/*.cc timing/*.cc nodes/*.cc
-     channel/*.cc)
+     adaptive/*.cc channel/*.cc)
 add_library(relaystream-core OBJECT ${core_sources})
 target_include_directories(relaystream-core PUBLIC . ../include)
 target_include_directories(relaystream-core SYSTEM PUBLIC ${ISAL_INCLUDE_DIR})

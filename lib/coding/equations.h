@@ -28,6 +28,9 @@ public:
     int64_t begin() const { return std::max<int64_t>(d_end - int64_t(d_depth) * d_k, 0); }
 
     bool known(int64_t number) const { return d_state[number] == is_known; }
+    //! Whether it is unknown, and no row would give it once the later ones are known.
+    bool is_free(int64_t number) const { return d_state[number] == is_unknown; }
+    bool has_rows() const { return !d_pivots.empty(); }
     bool slot_known(int64_t slot) const { return d_unknowns[slot] == 0; }
     symbol operator[](int64_t number) const { return d_values[number]; }
 

@@ -13,6 +13,10 @@
 from ._engine import native
 
 __all__ = [
+    "AdaptiveDelivery",
+    "AdaptiveDestination",
+    "AdaptiveRelay",
+    "AdaptiveSource",
     "Delivery",
     "Destination",
     "PacedSource",
@@ -28,6 +32,10 @@ PacedSource = native.PacedSource
 Relay = native.Relay
 Destination = native.Destination
 Delivery = native.Delivery
+AdaptiveSource = native.AdaptiveSource
+AdaptiveRelay = native.AdaptiveRelay
+AdaptiveDestination = native.AdaptiveDestination
+AdaptiveDelivery = native.AdaptiveDelivery
 Simulator = native.Simulator
 frame_size = native.frame_size
 symbols = native.symbols

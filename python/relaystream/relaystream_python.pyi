@@ -359,3 +359,99 @@ def make_markov(
     p: float, r: float, bad_states: int, loss_good: float, loss_bad: float, seed: int
 ) -> ErasureModel: ...
 def make_trace(pattern: ArrayLike) -> ErasureModel: ...
+
+class AdaptiveDelivery:
+    """The fate of one datagram of the adaptive code.
+
+    Attributes:
+        number: of the datagram, from 0.
+        payload: its bytes, or None if it is lost.
+        delay: its seconds on the way, beyond the path's least delay.
+        recovered: on the last hop, it came after a later one, or out of repairs.
+        count: 1, or the length of a very long run of losses.
+        stream: the number that its source drew.
+    """
+
+    @property
+    def number(self) -> int: ...
+    @property
+    def payload(self) -> bytes | None: ...
+    @property
+    def delay(self) -> float: ...
+    @property
+    def recovered(self) -> bool: ...
+    @property
+    def count(self) -> int: ...
+    @property
+    def stream(self) -> int: ...
+
+class _AdaptiveNode(Generic[_Output]):
+    def tick(self, now: float) -> list[_Output]: ...
+    @property
+    def next_tick(self) -> float | None: ...
+    def counters(self) -> dict[str, int]: ...
+    @property
+    def last_refusal(self) -> str | None: ...
+
+class _AdaptiveReceiver(_AdaptiveNode[_Output]):
+    def push(self, packet: _Bytes, now: float) -> list[_Output]: ...
+    def take_reports(self) -> list[bytes]: ...
+    def finish(self) -> list[_Output]: ...
+
+class AdaptiveSource(_AdaptiveNode[bytes]):
+    """The source of the adaptive code. It turns datagrams of up to 65,000 bytes into packets.
+
+    Args:
+        deadline: the most seconds that repair may add, from 0.001 to 60. Only the source is told.
+        mtu: the largest packet on any hop, from 48 to 9,000 bytes.
+        max_overhead: the most resends and repairs for each piece. Three in a deadline are always
+            allowed.
+        blind_overhead: the repairs for each piece while no reports come.
+        max_bit_rate: a limit on all that it sends, or 0 for none.
+        stream: the number that marks its packets. By default it draws one.
+        first_sequence: of its first packet. By default it draws one.
+        first_number: of its first datagram. Other than 0, it looks like a stream under way.
+        first_time: the age of the stream at its first datagram, in seconds, likewise.
+    """
+
+    def __init__(
+        self,
+        deadline: float = 0.1,
+        mtu: int = 1400,
+        max_overhead: float = 1.0,
+        blind_overhead: float = 0.5,
+        max_bit_rate: float = 0.0,
+        stream: int | None = None,
+        first_sequence: int | None = None,
+        first_number: int = 0,
+        first_time: float = 0.0,
+    ) -> None: ...
+    def push(self, payload: _Bytes, now: float) -> list[bytes]: ...
+    def push_report(self, report: _Bytes, now: float) -> list[bytes]: ...
+    @property
+    def stream(self) -> int: ...
+
+class AdaptiveRelay(_AdaptiveReceiver[bytes]):
+    """A relay of the adaptive code. It repairs the hop before it, and protects the next.
+
+    Args:
+        max_overhead: the most resends and repairs for each piece. Three in a deadline are always
+            allowed.
+        blind_overhead: the repairs for each piece while no reports come.
+        max_bit_rate: a limit on all that it sends onward, or 0 for none.
+        first_sequence: of its first packet. By default it draws one.
+    """
+
+    def __init__(
+        self,
+        max_overhead: float = 1.0,
+        blind_overhead: float = 0.5,
+        max_bit_rate: float = 0.0,
+        first_sequence: int | None = None,
+    ) -> None: ...
+    def push_report(self, report: _Bytes, now: float) -> list[bytes]: ...
+
+class AdaptiveDestination(_AdaptiveReceiver[AdaptiveDelivery]):
+    """The destination of the adaptive code. It delivers each datagram or reports it, in order."""
+
+    def __init__(self) -> None: ...

@@ -36,7 +36,13 @@ def test_the_sequencer_alone():
 
 
 def test_includes_run_only_downward():
-    levels = [{"base"}, {"wire"}, {"coding", "timing"}, {"nodes"}, {"blocks", "channel"}]
+    levels = [
+        {"base"},
+        {"wire"},
+        {"coding", "timing"},
+        {"nodes", "adaptive"},
+        {"blocks", "channel"},
+    ]
     below = set()
     for folders in levels:
         for path in (path for name in folders for path in (harness.ROOT / "lib" / name).iterdir()):

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "codec_support.h"
 #include "nodes/destination.h"
 #include "nodes/paced_source.h"
 #include "nodes/relay.h"
@@ -9,31 +9,7 @@ using namespace pybind11::literals;
 
 namespace {
 
-//! The bytes of any contiguous Python buffer, for as long as this lives.
-class view
-{
-public:
-    explicit view(buffer_argument data)
-    {
-        if (PyObject_GetBuffer(data.object.ptr(), &d_buffer, PyBUF_SIMPLE) != 0)
-            throw py::error_already_set();
-    }
-    view(const view&) = delete;
-    ~view() { PyBuffer_Release(&d_buffer); }
-
-    operator codec::bytes() const
-    {
-        return { static_cast<const uint8_t*>(d_buffer.buf), size_t(d_buffer.len) };
-    }
-
-private:
-    Py_buffer d_buffer;
-};
-
-py::bytes to_python(codec::bytes data)
-{
-    return { reinterpret_cast<const char*>(data.data), data.size };
-}
+using gr::relaystream::to_python;
 
 struct python_delivery {
     int64_t slot;
@@ -82,18 +58,6 @@ struct collecting {
     const std::unique_ptr<Node> owned;
     Node& node = *owned;
 };
-
-void warn(const char* node, const std::string& why)
-{
-    py::module_::import("logging")
-        .attr("getLogger")("gnuradio.relaystream")
-        .attr("warning")("%s: %s", node, why);
-}
-
-std::optional<double> unless_never(double time)
-{
-    return time == codec::never ? std::nullopt : std::optional(time);
-}
 
 template <typename Node>
 py::class_<collecting<Node>> bind_timed(py::module_& module, const char* name)

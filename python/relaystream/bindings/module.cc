@@ -56,6 +56,7 @@ PYBIND11_MODULE(relaystream_python, module)
     py::module_::import("gnuradio.gr"); // registers the blocks' base classes
     module.attr("__version__") = RELAYSTREAM_VERSION;
     bind_codec(module);
+    bind_adaptive(module);
     bind_channels(module);
     bind_blocks(module);
 }
