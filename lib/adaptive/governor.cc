@@ -12,8 +12,11 @@ constexpr double aim = 0.00025;
 // A queue of more than this share of the deadline, and these seconds, is filling.
 constexpr double filling_share = 0.08;
 constexpr double least_filling = 0.003;
-// While it is not, there is room for so many more repairs a piece each second.
-constexpr double room_growth = 0.1;
+// While it is not, there is room for so many more repairs a piece each second. A queue
+// that fills again and again is a bottleneck, and then the room grows slowly.
+constexpr double room_growth = 0.5;
+constexpr double cautious_growth = 0.025;
+constexpr double caution_time = 10;      // seconds
 constexpr double empty_trip_memory = 30; // seconds
 
 // The share of pieces that stay lost when a block of them has these repairs, and each
@@ -58,6 +61,8 @@ void governor::note_report(const report& heard,
                            double now,
                            double deadline)
 {
+    const double step = std::abs(round_trip - std::exchange(d_last_trip, round_trip));
+    d_jitter += d_answered ? (std::min(step, deadline / 2) - d_jitter) / 16 : 0;
     d_round_trip += (round_trip - d_round_trip) * (d_answered ? 0.125 : 1);
     d_answered = true;
     d_unanswered_since = never;
@@ -74,9 +79,10 @@ void governor::watch_queue(double round_trip, double now, double deadline)
     d_present_trip.note(round_trip, now, deadline * 0.6);
     d_queue = std::max(d_present_trip.get() - d_empty_trip.get(), 0.0);
     const double passed = std::min(now - std::exchange(d_last_report, now), deadline);
-    const double filling = std::max(filling_share * deadline, least_filling);
+    const double filling =
+        std::max(filling_share * deadline, least_filling) + 2 * d_jitter;
     if (d_queue < filling) {
-        d_room += room_growth * passed * (1 + 10 * d_room);
+        d_room += passed * (now < d_cautious_until ? cautious_growth : room_growth);
         d_room = d_room > 2 * d_limits.max_overhead ? never : d_room;
         d_queue_at_cut = 0;
         return;
@@ -87,9 +93,13 @@ void governor::watch_queue(double round_trip, double now, double deadline)
         if (std::abs(d_queue - d_queue_at_cut) < filling) {
             d_empty_trip = {};
             d_room = never;
+            d_cautious_until = d_last_cut = -never;
+            return;
         }
     } else if (d_room > 0 &&
                since_cut > d_round_trip + deadline) { // the last cut has shown
+        if (since_cut < caution_time)
+            d_cautious_until = now + caution_time;
         const double halved = std::min(d_room, d_used) / 2;
         d_room = halved < 0.02 || d_queue > 2.5 * filling ? 0 : halved;
     } else {

@@ -57,12 +57,15 @@ private:
 
     recent_least d_empty_trip; // the round trip with no queue
     recent_least d_present_trip;
+    double d_last_trip = 0;
+    double d_jitter = 0; // the usual step from one round trip to the next
     double d_queue = 0;
     double d_room = never; // repairs for each piece that the path has room for
     double d_used = 0;     // and that were last asked for
     double d_last_report = 0;
     double d_last_cut = -never;
     double d_queue_at_cut = 0;
+    double d_cautious_until = -never;
 };
 
 } // namespace gr::relaystream::adaptive

@@ -69,7 +69,8 @@ public:
         to.heard = d_newest;
         to.ago = (now - d_newest_time) / deadline;
         to.loss = loss();
-        to.worst = std::max(d_worst[0], d_worst[1]);
+        to.worst = std::min(
+            { std::max(d_worst[0], d_worst[1]), rare_fade * d_fades.share(), 1.0 });
         to.disorder = std::lround(d_disorder);
         d_disorder *= 0.97;
     }
@@ -92,6 +93,9 @@ private:
     // The worst share is kept for one or two spells, each this long and this full.
     static constexpr double spell_seconds = 5;
     static constexpr double spell_packets = 500;
+    // A fade this many times the usual one is too rare to pay for all the time.
+    static constexpr double rare_fade = 1.9;
+    static constexpr double fade_memory = 40;
 
     void count(int64_t sent, int64_t lost, double now, double deadline)
     {
@@ -117,6 +121,8 @@ private:
             d_spell_sent = 0;
         }
         d_worst[0] = std::max(d_worst[0], whole.share());
+        const double share = whole.share(), kept = 1 - share / fade_memory;
+        d_fades = { d_fades.sent * kept + share, d_fades.lost * kept + share * share };
         const double passed = std::min(4 * (now - d_quarter_start) / deadline, 4.0);
         for (int i = 0; i < int(passed); ++i)
             d_quarters = { tally{}, d_quarters[0], d_quarters[1], d_quarters[2] };
@@ -135,6 +141,7 @@ private:
     std::array<tally, 4> d_quarters; // of a deadline, the latest first
     double d_quarter_start = -never;
     std::array<double, 2> d_worst{};
+    tally d_fades; // the share lost in a deadline, as the lost packets have met it
     double d_spell_start = -never;
     double d_spell_sent = 0;
 };

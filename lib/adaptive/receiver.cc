@@ -14,7 +14,7 @@ constexpr double most_pieces_a_second = 2e6;
 // Reports go at these shares of the deadline.
 constexpr double after_a_gap = 1.0 / 50;
 constexpr double while_missing = 1.0 / 10;
-constexpr double while_whole = 1.0 / 2;
+constexpr double while_whole = 3.0 / 4;
 
 } // namespace
 

@@ -2,6 +2,9 @@
 """Compare the loss and delay of plans, and of no coding, over a channel for each hop.
 
 Example: relaystream simulate 1 2 1 3 8 --channel gilbert-elliott:r=0.5 --sweep p=0.01,0.02,0.05
+
+With --deadline-ms it runs the adaptive code over packet links instead:
+  relaystream simulate --deadline-ms 100 --link delay-ms=40,loss=0.05
 """
 
 from __future__ import annotations
@@ -23,7 +26,7 @@ from ..codes import (
     design_end_to_end,
     design_sliding,
 )
-from . import _results, _trace_options
+from . import _adaptive_simulation, _results, _trace_options
 
 if TYPE_CHECKING:
     from ..simulation import Channel
@@ -94,6 +97,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print a JSON list of the results")
     parser.add_argument("--csv", metavar="FILE", help="write the results; - is standard output")
     parser.add_argument("--plot", metavar="FILE", help="draw the results (.png, .svg or .pdf)")
+    _adaptive_simulation.add_options(parser)
     _trace_options.add_options(parser)
 
 
@@ -101,6 +105,8 @@ def run(args: argparse.Namespace) -> int:
     from ..channels.recipe import for_plan
     from ..simulation import plots, simulate_all
 
+    if _adaptive_simulation.is_chosen(args):
+        return _adaptive_simulation.run(args)
     given = _given_channels(args)
     _results.check_outputs([args.csv, args.plot], [*given, *args.plan])
     if args.plot:

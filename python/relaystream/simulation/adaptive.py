@@ -46,7 +46,7 @@ class Network:
             action(time, *arguments)
 
     def push(self, time: float, index: int, data: bytes) -> None:
-        """Give a datagram to the source, or a packet to a later node. None is a node that is down."""
+        """Give a datagram to the source, or a packet to a later node, unless that is None."""
         if (node := self.nodes[index]) is not None:
             self._pass_on(time, index, node.push(data, time))
 

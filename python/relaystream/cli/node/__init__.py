@@ -22,6 +22,7 @@ from ... import console
 from ...blocks import counter_printer
 from ...codes import AnyPlan, EndToEndPlan, design_sliding
 from .. import _plan_options
+from .._numbers import with_prefix
 from . import flowgraph, options, protection, sizing
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -119,7 +120,7 @@ def _better_command(args: argparse.Namespace, slots: sizing.Slots) -> str | None
                 words += f" -T {plan.T}"
             else:
                 plan = sizing.for_scheme(design, *_traffic(args)).plan
-                words += f" --bit-rate {options.with_prefix(args.bit_rate)}"
+                words += f" --bit-rate {with_prefix(args.bit_rate)}"
         except ValueError:  # its frames do not fit
             continue
         if not protection.simulate(plan, bool(slots.size)).worse_than_no_coding:

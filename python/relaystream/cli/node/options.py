@@ -2,23 +2,12 @@
 """The options of each role of `relaystream node`."""
 
 import argparse
-import math
 
 from .. import _plan_options
+from .._numbers import positive
 
 PORTS = {"source": (7100, 7110), "relay": (7110, 7120), "destination": (7120, 7130)}
-_PREFIXES = {"k": "e3", "M": "e6", "G": "e9"}
 _LARGEST_DATAGRAM = 65507
-
-
-def _positive(text: str) -> float:
-    try:
-        value = float(text[:-1] + _PREFIXES[text[-1]] if text[-1:] in _PREFIXES else text)
-    except ValueError:
-        value = math.nan
-    if not 0 < value < math.inf:
-        raise argparse.ArgumentTypeError(f"must be a number above 0, not {text!r}")
-    return value
 
 
 def _path_mtu(text: str) -> int:
@@ -38,14 +27,6 @@ def _max_frame(text: str) -> int:
     return int(text)
 
 
-def with_prefix(value: float) -> str:
-    """A number as the options take it, such as 4M."""
-    for letter, exponent in reversed(_PREFIXES.items()):
-        if value >= (unit := float(f"1{exponent}")):
-            return f"{value / unit:.12g}{letter}"
-    return f"{value:.12g}"
-
-
 def add_options(parser: argparse.ArgumentParser, role: str) -> None:
     """Add the options of one role."""
     _plan_options.add_options(parser)
@@ -55,10 +36,10 @@ def add_options(parser: argparse.ArgumentParser, role: str) -> None:
     )
 
     add = parser.add_argument_group("slots from the traffic, the same on all nodes").add_argument
-    add("--bit-rate", type=_positive, metavar="BITS", help="the application's, such as 4M or 64k")
-    add("--deadline-ms", type=_positive, metavar="MS", help="the time that the code may take")
+    add("--bit-rate", type=positive, metavar="BITS", help="the application's, such as 4M or 64k")
+    add("--deadline-ms", type=positive, metavar="MS", help="the time that the code may take")
     add("--path-mtu", type=_path_mtu, metavar="BYTES", help="the largest IP packet (1500)")
-    add("--headroom", type=_positive, metavar="X", help="capacity over the bit rate (1.5)")
+    add("--headroom", type=positive, metavar="X", help="capacity over the bit rate (1.5)")
 
     add = parser.add_argument_group("or slots by hand").add_argument
     add("--slot-period", type=float, metavar="S", help="seconds; 0 turns the clock off (0.01)")
