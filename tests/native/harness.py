@@ -87,6 +87,10 @@ def soak(slots, **options):
     return run([build("soak"), slots], SOAK_PLANS, **options)
 
 
+def soak_adaptive(datagrams, **options):
+    return run([build("soak_adaptive"), datagrams], [], **options)
+
+
 def threads(rounds, **options):
     with tempfile.TemporaryDirectory() as folder:
         return run([build("threads", "tsan"), rounds, folder], [PAPER], **options)
@@ -96,14 +100,17 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     fuzzer = commands.add_parser("fuzz")
-    fuzzer.add_argument("target", choices=["frames", "nodes", "packing"])
+    fuzzer.add_argument("target", choices=["frames", "nodes", "packing", "packets", "reports"])
     fuzzer.add_argument("--seconds", type=int, default=600)
     fuzzer.add_argument("inputs", nargs="*", help="saved crashes to run again, or a corpus folder")
     commands.add_parser("soak").add_argument("--slots", type=int, default=100_000_000)
+    commands.add_parser("soak-adaptive").add_argument("--datagrams", type=int, default=20_000_000)
     commands.add_parser("threads").add_argument("--rounds", type=int, default=200)
     args = parser.parse_args()
     if args.command == "fuzz":
         return fuzz(args.target, f"-max_total_time={args.seconds}", *args.inputs).returncode
+    if args.command == "soak-adaptive":
+        return soak_adaptive(args.datagrams).returncode
     return (soak(args.slots) if args.command == "soak" else threads(args.rounds)).returncode
 
 

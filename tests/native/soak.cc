@@ -5,9 +5,9 @@
 #include "nodes/destination.h"
 #include "nodes/relay.h"
 #include "nodes/source.h"
+#include "resident.h"
 #include "support.h"
 #include <gnuradio/relaystream/erasure_model.h>
-#include <fstream>
 #include <iostream>
 
 using namespace gr::relaystream;
@@ -19,17 +19,6 @@ int64_t allocations = 0;
 constexpr int64_t spell = 10007;
 constexpr int mtu = 300;
 constexpr uint32_t stream = 5;
-
-long resident_kib()
-{
-    std::ifstream status("/proc/self/status");
-    std::string word;
-    while (status >> word && word != "VmRSS:") {
-    }
-    long size = 0;
-    status >> size;
-    return size;
-}
 
 // Two spells of three keep to the model; with a window of silence between those two, so
 // that their join does too.
@@ -103,9 +92,9 @@ void soak(const plan& code, int64_t slots)
             cross(0, source.push(book(stream, first + sent)), *relay);
         CHECK(allocations == before);
         if (sent <= slots / 4)
-            warm = resident_kib();
+            warm = testing::resident_kib();
     }
-    const long end = resident_kib();
+    const long end = testing::resident_kib();
     CHECK(delivered > slots / 2 && recovered > 0 && lost > 0);
     CHECK(end - warm < 8192); // the two caches of solutions may still be filling
     std::cout << code.describe() << "\n  " << slots << " slots: " << delivered

@@ -12,7 +12,7 @@ def output_of(result):
     return result.stdout + result.stderr
 
 
-@pytest.mark.parametrize("target, runs", [("frames", 30000), ("nodes", 1500), ("packing", 20000)])
+@pytest.mark.parametrize("target, runs", [("frames", 30000), ("nodes", 1500), ("packing", 20000), ("packets", 500), ("reports", 500)])
 def test_fuzzing_under_asan_and_ubsan_finds_nothing(target, runs):
     result = harness.fuzz(target, "-seed=1", f"-runs={runs}", capture_output=True)
     assert f"Done {runs} runs" in output_of(result)
@@ -25,6 +25,10 @@ def test_the_arithmetic_is_right_with_and_without_shortcuts():
 
 def test_a_soak_across_the_wrap_is_right_and_allocates_nothing():
     assert output_of(harness.soak(300_000, capture_output=True)).count("300000 slots") == 4
+
+
+def test_an_adaptive_soak_across_the_wraps_is_right_in_flat_memory():
+    assert "200000 datagrams" in output_of(harness.soak_adaptive(200_000, capture_output=True))
 
 
 def test_the_blocks_have_no_data_race():
