@@ -140,6 +140,8 @@ void receiver::make_room(int64_t first, int64_t last, size_t size)
         auto grown = std::make_unique<codec::equations>(1, entries.size(), entries.size(),
                                                         d_cell_size);
         grown->reach(d_newest);
+        if (d_equations) // it cannot tell which of the pieces before those have come
+            d_first = std::max(d_first, d_equations->begin());
         for (int64_t kept = d_equations ? d_equations->begin() : d_newest + 1;
              kept <= d_newest; ++kept) {
             entries[kept] = d_entries[kept];
