@@ -109,7 +109,8 @@ private:
         }
         void take(int hop, codec::bytes wire)
         {
-            codec::receiver& to = hop ? static_cast<codec::receiver&>(destination) : *relay;
+            codec::receiver& to =
+                hop ? static_cast<codec::receiver&>(destination) : *relay;
             wire.size ? void(to.push(wire)) : void(to.push_erasure());
         }
         codec::source source;

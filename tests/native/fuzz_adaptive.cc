@@ -72,7 +72,10 @@ private:
     {
         return values.begin()[below(values.size())];
     }
-    size_t below(size_t end) { return d_input.ConsumeIntegralInRange<size_t>(0, end - 1); }
+    size_t below(size_t end)
+    {
+        return d_input.ConsumeIntegralInRange<size_t>(0, end - 1);
+    }
 
     adaptive::source::settings read_settings()
     {
@@ -123,7 +126,10 @@ private:
         }
     }
 
-    double wait() { return d_setup.deadline * pick({ 0.06, 1e-6, 0.01, 0.3, 1.0, 30.0 }); }
+    double wait()
+    {
+        return d_setup.deadline * pick({ 0.06, 1e-6, 0.01, 0.3, 1.0, 30.0 });
+    }
 
     void offer()
     {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A long stream through the adaptive nodes, over links that change every few seconds,
-// and across the wraps of all numbers on the wire. Usage: soak_adaptive DATAGRAMS
+// and across the wraps of its counters. Usage: soak_adaptive DATAGRAMS
 
 #include "adaptive_chain.h"
 #include "resident.h"
@@ -48,13 +48,13 @@ int main(int argc, char** argv)
     int64_t next = 0, delivered = 0, recovered = 0, lost = 0;
     chain nodes(setup, [&](const adaptive::delivery& fate) {
         CHECK(fate.stream == stream && fate.number == setup.first_number + next);
-        CHECK(fate.payload ? book.matches(stream, next, *fate.payload)
-                           : next / spell % spell_kinds != 1 || next % spell > spell - 50);
+        CHECK(fate.payload
+                  ? book.matches(stream, next, *fate.payload)
+                  : next / spell % spell_kinds != 1 || next % spell > spell - 50);
         next += fate.count;
         (fate.payload ? delivered : lost) += fate.count;
         recovered += fate.recovered;
     });
-    // A label's `extra` would need 2^32 pieces to wrap; the number less it wraps here.
     int wraps[3] = {};
     uint32_t last[3] = {};
     nodes.on_send = [&](chain::event way, codec::bytes wire) {

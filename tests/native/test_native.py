@@ -12,7 +12,10 @@ def output_of(result):
     return result.stdout + result.stderr
 
 
-@pytest.mark.parametrize("target, runs", [("frames", 30000), ("nodes", 1500), ("packing", 20000), ("packets", 500), ("reports", 500)])
+@pytest.mark.parametrize(
+    "target, runs",
+    [("frames", 30000), ("nodes", 1500), ("packing", 20000), ("packets", 500), ("reports", 500)],
+)
 def test_fuzzing_under_asan_and_ubsan_finds_nothing(target, runs):
     result = harness.fuzz(target, "-seed=1", f"-runs={runs}", capture_output=True)
     assert f"Done {runs} runs" in output_of(result)
