@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -47,9 +48,10 @@ def draw(picture: Path) -> None:
         sys.exit(f"cannot write {picture}")
 
 
-def main() -> int:
+def on_virtual_screen(draw: Callable[[Path], None], name: str) -> int:
+    """Run this program again on a laptop's screen, where `draw` takes the picture."""
     if os.environ.get("ON_VIRTUAL_SCREEN"):
-        draw(Path(sys.argv[1]) if sys.argv[1:] else ROOT / "docs/img/window.png")
+        draw(Path(sys.argv[1]) if sys.argv[1:] else ROOT / "docs/img" / name)
         return 0
     with tempfile.TemporaryDirectory() as settings:  # so that no saved window size is restored
         changes = {"ON_VIRTUAL_SCREEN": "1", "QT_QPA_PLATFORM": "xcb", "XDG_CONFIG_HOME": settings}
@@ -58,4 +60,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(on_virtual_screen(draw, "window.png"))

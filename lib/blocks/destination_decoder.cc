@@ -31,7 +31,7 @@ public:
     counter_map counters() override
     {
         counter_map all = node_counters();
-        all["metadata_dropped"] = d_metadata_dropped;
+        all["metadata_dropped"] = d_reader.dropped();
         return all;
     }
 
@@ -49,12 +49,8 @@ private:
         if (message.number)
             metadata =
                 make_dict({ { key().number, from_count(*message.number) } }, metadata);
-        if (message.metadata.size > 0 && !d_reader.read(message.metadata, metadata)) {
-            ++d_metadata_dropped;
-            d_warn(warnings::metadata,
-                   "left out some of a PDU's metadata: it is malformed, or "
-                   "the stream has had too many different strings");
-        }
+        if (message.metadata.size > 0)
+            d_reader.read(message.metadata, metadata, d_warn);
         send(message.payload ? key().out : key().lost,
              make_pdu(message.payload.value_or(codec::bytes{}),
                       { { key().slot, from_count(message.slot) } }, std::move(metadata)));
@@ -78,7 +74,6 @@ private:
     static constexpr int rare_delay = max_deadline + 1;
 
     metadata_reader d_reader;
-    std::atomic<int64_t> d_metadata_dropped{ 0 };
     uint32_t d_stream = 0;
     std::array<pmt::pmt_t, 2 * (rare_delay + 1)> d_metadata;
     codec::destination d_destination;

@@ -4,6 +4,28 @@
 #include <thread>
 
 namespace gr::relaystream::blocks {
+namespace {
+
+// Calls `visit` with each block that this one feeds, and the port there.
+template <typename Visit>
+void for_each_next(gr::basic_block& block, Visit visit)
+{
+    const pmt::pmt_t ports = block.message_ports_out();
+    for (size_t i = 0; i < pmt::length(ports); ++i) {
+        for (pmt::pmt_t rest = block.message_subscribers(pmt::vector_ref(ports, i));
+             pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+            const pmt::pmt_t target = pmt::car(rest);
+            try {
+                visit(*global_block_registry.block_lookup(pmt::car(target)),
+                      pmt::cdr(target));
+            } catch (const std::exception&) {
+                // The block is gone.
+            }
+        }
+    }
+}
+
+} // namespace
 
 message_block::message_block() : d_warn(d_logger)
 {
@@ -47,22 +69,29 @@ void message_block::publish()
     d_outbox.clear();
 }
 
+std::optional<codec::bytes> message_block::bytes_of(const pmt::pmt_t& message)
+{
+    const pmt::pmt_t vector =
+        message && pmt::is_pair(message) ? pmt::cdr(message) : pmt::PMT_NIL;
+    if (!pmt::is_u8vector(vector)) {
+        ++d_malformed;
+        d_warn(warnings::malformed,
+               pmt::is_uniform_vector(vector)
+                   ? "dropped a PDU whose vector is not of bytes (u8)"
+                   : "dropped a message that is not a PDU, a pair of metadata "
+                     "and a vector of bytes");
+        return std::nullopt;
+    }
+    codec::bytes data;
+    data.data = pmt::u8vector_elements(vector, data.size);
+    return data;
+}
+
 void message_block::check_and_handle(const pmt::pmt_t& message)
 {
     shielded([&] {
-        const pmt::pmt_t vector =
-            message && pmt::is_pair(message) ? pmt::cdr(message) : pmt::PMT_NIL;
-        if (!pmt::is_u8vector(vector)) {
-            ++d_malformed;
-            return d_warn(warnings::malformed,
-                          pmt::is_uniform_vector(vector)
-                              ? "dropped a PDU whose vector is not of bytes (u8)"
-                              : "dropped a message that is not a PDU, a pair of metadata "
-                                "and a vector of bytes");
-        }
-        codec::bytes data;
-        data.data = pmt::u8vector_elements(vector, data.size);
-        handle(message, data);
+        if (const auto data = bytes_of(message))
+            handle(message, *data);
     });
 }
 
@@ -101,21 +130,21 @@ void message_block::on_system(const pmt::pmt_t& message)
 size_t message_block::backlog_behind(gr::basic_block& block, int depth)
 {
     size_t waiting = 0;
-    const pmt::pmt_t ports = block.message_ports_out();
-    for (size_t i = 0; i < pmt::length(ports); ++i) {
-        for (pmt::pmt_t rest = block.message_subscribers(pmt::vector_ref(ports, i));
-             pmt::is_pair(rest); rest = pmt::cdr(rest)) {
-            const pmt::pmt_t target = pmt::car(rest);
-            try {
-                const auto next = global_block_registry.block_lookup(pmt::car(target));
-                waiting += next->nmsgs(pmt::cdr(target));
-                waiting += depth > 1 ? backlog_behind(*next, depth - 1) : 0;
-            } catch (const std::exception&) {
-                // The block is gone, and nothing waits there.
-            }
-        }
-    }
+    for_each_next(block, [&](gr::basic_block& next, const pmt::pmt_t& port) {
+        waiting += next.nmsgs(port);
+        waiting += depth > 1 ? backlog_behind(next, depth - 1) : 0;
+    });
     return waiting;
+}
+
+double message_block::pace_of_next(size_t size)
+{
+    double slowest = 0;
+    for_each_next(*this, [&](gr::basic_block& next, const pmt::pmt_t& /*port*/) {
+        if (const auto* ours = dynamic_cast<message_block*>(&next))
+            slowest = std::max(slowest, ours->pace(size));
+    });
+    return slowest;
 }
 
 void message_block::wait_for_downstream()

@@ -28,6 +28,9 @@ protected:
     //! Called for each well-formed PDU at "in", with its bytes.
     virtual void handle(const pmt::pmt_t& /*pdu*/, codec::bytes /*data*/) {}
 
+    //! The bytes of a PDU. Any other message is counted, and has none.
+    std::optional<codec::bytes> bytes_of(const pmt::pmt_t& message);
+
     //! Calls handle() if the message is a PDU of bytes, and counts it if not.
     void check_and_handle(const pmt::pmt_t& message);
 
@@ -59,6 +62,12 @@ protected:
     //! Messages that wait at the blocks that this one feeds, up to `depth` blocks away.
     size_t backlog(int depth = 1) { return backlog_behind(*this, depth); }
     static constexpr int whole_chain = 6;
+
+    //! The seconds that this block asks a sender with no pace of its own to leave after a
+    //! PDU of this size. The sender's thread calls it, without d_mutex.
+    virtual double pace(size_t /*size*/) const { return 0; }
+    //! The slowest pace() of the blocks that this one feeds.
+    double pace_of_next(size_t size);
 
     std::mutex d_mutex;
     warnings d_warn;

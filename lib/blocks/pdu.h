@@ -16,6 +16,8 @@ struct names {
     const pmt::pmt_t out = pmt::mp("out");
     const pmt::pmt_t lost = pmt::mp("lost");
     const pmt::pmt_t link = pmt::mp("link");
+    const pmt::pmt_t report_in = pmt::mp("report_in");
+    const pmt::pmt_t report_out = pmt::mp("report_out");
     const pmt::pmt_t dropped = pmt::mp("dropped");
     const pmt::pmt_t burst = pmt::mp("burst");
     const pmt::pmt_t system = pmt::mp("system");
@@ -23,6 +25,7 @@ struct names {
     const pmt::pmt_t erased = pmt::mp("erased");
     const pmt::pmt_t slot = pmt::mp("slot");
     const pmt::pmt_t delay = pmt::mp("delay");
+    const pmt::pmt_t delay_seconds = pmt::mp("delay_seconds");
     const pmt::pmt_t recovered = pmt::mp("recovered");
     const pmt::pmt_t stream = pmt::mp("stream");
     const pmt::pmt_t count = pmt::mp("count");

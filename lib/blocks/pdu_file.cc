@@ -35,6 +35,7 @@ public:
     bool start() override
     {
         d_due = seconds_now();
+        d_pace = d_interval > 0 ? 0 : pace_of_next(d_payload.size());
         return timed_block::start();
     }
 
@@ -49,7 +50,10 @@ private:
     void tick(double now) override
     {
         // A message port cannot slow its sender, so wait while the next block is behind.
-        if (backlog() > 256) {
+        // A block that asks for a pace has a deadline, which a queue further on would
+        // spend.
+        if (backlog() > 256 ||
+            (d_pace > 0 && d_messages % 16 == 0 && backlog(whole_chain) > 256)) {
             d_due = now + 1e-3;
             return;
         }
@@ -62,7 +66,7 @@ private:
             d_due = codec::never;
             return end();
         }
-        d_due += d_interval;
+        d_due = d_pace > 0 ? std::max(d_due, now - 1e-3) + d_pace : d_due + d_interval;
         ++d_messages;
         d_bytes += size;
         send(key().out, make_pdu({ d_payload.data(), size }));
@@ -93,6 +97,7 @@ private:
     const bool d_repeat;
     polled_file d_file;
     size_t d_filled = 0; // bytes of d_payload that have been read
+    double d_pace = 0;
     double d_due = codec::never;
     // counters() reads these without d_mutex, which the timer holds for as long as it has
     // PDUs to send.

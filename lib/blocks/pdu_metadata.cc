@@ -47,29 +47,38 @@ pmt::pmt_t number_of(const codec::metadata_value& value)
 
 } // namespace
 
-metadata_writer::metadata_writer(const std::vector<std::string>& keys)
+metadata_writer::metadata_writer(const std::vector<std::string>& keys,
+                                 const std::vector<std::string>& taken)
 {
     for (const std::string& name : keys) {
         in_range("the length of a metadata key", name.size(), size_t{ 1 },
                  codec::max_key_size);
-        require(!is_reserved(name), "the metadata key ", name,
+        require(!is_reserved(name) && !std::count(taken.begin(), taken.end(), name),
+                "the metadata key ", name,
                 " cannot travel, since the nodes use that name themselves");
         d_keys.emplace_back(name, pmt::intern(name));
     }
 }
 
-codec::bytes metadata_writer::write(const pmt::pmt_t& metadata, std::string& left_out)
+codec::bytes metadata_writer::write(const pmt::pmt_t& metadata, warnings& warn)
 {
     d_bytes.clear();
-    if (!has_keys() || !pmt::is_dict(metadata))
+    if (d_keys.empty() || !pmt::is_dict(metadata))
         return {};
-    std::string text;
+    std::string symbol, left_out;
     for (const auto& [name, key] : d_keys) {
         if (!pmt::dict_has_key(metadata, key))
             continue;
-        const auto value = value_of(pmt::dict_ref(metadata, key, pmt::PMT_NIL), text);
+        const auto value = value_of(pmt::dict_ref(metadata, key, pmt::PMT_NIL), symbol);
         if (!value || !codec::append_entry(d_bytes, { name, *value }))
             left_out = name;
+    }
+    if (!left_out.empty()) {
+        ++d_dropped;
+        warn(warnings::metadata,
+             text("left out the metadata ", left_out,
+                  ": only numbers, booleans and strings travel, up to ",
+                  codec::max_metadata_size, " bytes in all"));
     }
     return { d_bytes.data(), d_bytes.size() };
 }
@@ -85,7 +94,7 @@ pmt::pmt_t metadata_reader::symbol(std::string_view name)
     return d_symbols[text] = pmt::intern(text);
 }
 
-bool metadata_reader::read(codec::bytes metadata, pmt::pmt_t& dict)
+void metadata_reader::read(codec::bytes metadata, pmt::pmt_t& dict, warnings& warn)
 {
     bool whole = true;
     while (const auto entry = codec::take_entry(metadata)) {
@@ -97,7 +106,11 @@ bool metadata_reader::read(codec::bytes metadata, pmt::pmt_t& dict)
         else
             whole = false;
     }
-    return whole && metadata.size == 0;
+    if (whole && metadata.size == 0)
+        return;
+    ++d_dropped;
+    warn(warnings::metadata, "left out some of a PDU's metadata: it is malformed, or "
+                             "the stream has had too many different strings");
 }
 
 } // namespace gr::relaystream::blocks

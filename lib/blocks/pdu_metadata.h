@@ -2,7 +2,9 @@
 #pragma once
 
 #include "pdu.h"
+#include "warnings.h"
 #include "wire/metadata.h"
+#include <atomic>
 #include <string>
 #include <unordered_map>
 
@@ -12,18 +14,22 @@ namespace gr::relaystream::blocks {
 class metadata_writer
 {
 public:
-    //! Throws for a key that is too long, or that the destination uses itself.
-    explicit metadata_writer(const std::vector<std::string>& keys);
+    //! Throws for a key that is too long, or that the destination uses itself: one that
+    //! every destination does, or one of `taken`.
+    explicit metadata_writer(const std::vector<std::string>& keys,
+                             const std::vector<std::string>& taken = {});
 
-    bool has_keys() const { return !d_keys.empty(); }
+    //! The bytes hold until the next call. It warns of an entry that cannot travel,
+    //! because of its type or its size.
+    codec::bytes write(const pmt::pmt_t& metadata, warnings& warn);
 
-    //! The bytes hold until the next call. `left_out` gets the key of an entry that
-    //! cannot travel, because of its type or its size.
-    codec::bytes write(const pmt::pmt_t& metadata, std::string& left_out);
+    //! The PDUs of which it left something out.
+    int64_t dropped() const { return d_dropped; }
 
 private:
     std::vector<std::pair<std::string, pmt::pmt_t>> d_keys;
     std::vector<uint8_t> d_bytes;
+    int64_t d_dropped = 0;
 };
 
 //! Makes metadata of bytes from the link. It builds each value itself, and never uses
@@ -31,8 +37,11 @@ private:
 class metadata_reader
 {
 public:
-    //! Adds the entries to `dict`, and returns false if it had to leave some out.
-    bool read(codec::bytes metadata, pmt::pmt_t& dict);
+    //! Adds the entries to `dict`, and warns if it has to leave some out.
+    void read(codec::bytes metadata, pmt::pmt_t& dict, warnings& warn);
+
+    //! The PDUs of which it left something out. Any thread may ask.
+    int64_t dropped() const { return d_dropped; }
 
 private:
     pmt::pmt_t symbol(std::string_view name);
@@ -40,6 +49,7 @@ private:
     // PMT never frees a symbol, so the link may make only so many.
     std::unordered_map<std::string, pmt::pmt_t> d_symbols;
     size_t d_symbol_bytes = 0;
+    std::atomic<int64_t> d_dropped{ 0 };
 };
 
 } // namespace gr::relaystream::blocks

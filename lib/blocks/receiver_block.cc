@@ -13,11 +13,7 @@ void receiver_block::attach(codec::receiver& node,
     if (!record.empty())
         d_trace.emplace(record, code, d_slot_period, hop);
     node.log().on_link = [this](const codec::link_report& slots) { report(slots); };
-    node.on_refusal = [this](const codec::refusal& why) {
-        d_warn(why.kind == codec::fault::malformed ? warnings::malformed
-                                                   : warnings::mismatched,
-               why.reason);
-    };
+    node.on_refusal = [this](const codec::refusal& why) { d_warn(why); };
     accept_pdus();
     message_port_register_out(key().out);
     message_port_register_out(key().link);

@@ -52,7 +52,7 @@ public:
         counter_map all = d_source.counters();
         all.insert({ { "malformed", d_malformed },
                      { "oversize", d_oversize },
-                     { "metadata_dropped", d_metadata_dropped } });
+                     { "metadata_dropped", d_writer.dropped() } });
         all["dropped"] += d_outrun;
         return all;
     }
@@ -63,7 +63,8 @@ private:
         try {
             if (is_outrun())
                 ++d_outrun;
-            else if (d_source.offer({ payload, metadata_of(pdu) }, now(), pmt::car(pdu)))
+            else if (d_source.offer({ payload, d_writer.write(pmt::car(pdu), d_warn) },
+                                    now(), pmt::car(pdu)))
                 return reschedule();
             d_warn(warnings::overflow,
                    text("dropped a payload: ", d_setup.queue_limit,
@@ -113,20 +114,6 @@ private:
                nmsgs(key().in) >= size_t(d_setup.queue_limit);
     }
 
-    codec::bytes metadata_of(const pmt::pmt_t& pdu)
-    {
-        std::string left_out;
-        const codec::bytes written = d_writer.write(pmt::car(pdu), left_out);
-        if (!left_out.empty()) {
-            ++d_metadata_dropped;
-            d_warn(warnings::metadata, text("left out the metadata ", left_out,
-                                            ": only numbers, booleans and "
-                                            "strings travel, up to ",
-                                            codec::max_metadata_size, " bytes in all"));
-        }
-        return written;
-    }
-
     bool finish() override
     {
         d_source.finish();
@@ -153,7 +140,6 @@ private:
     metadata_writer d_writer;
     codec::paced_source d_source;
     int64_t d_outrun = 0;
-    int64_t d_metadata_dropped = 0;
     int64_t d_oversize = 0;
     bool d_ending = false; // the input has ended, and the queue or the tail has not
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/require.h"
+#include "wire/frame.h"
 #include <gnuradio/logger.h>
 #include <poll.h>
 #include <unistd.h>
@@ -56,6 +57,11 @@ public:
             "{}", last.left_out ? text(message, " (and ", last.left_out, " more like it)")
                                 : message);
         last = { message, now + 1, 0 };
+    }
+
+    void operator()(const codec::refusal& why)
+    {
+        (*this)(why.kind == codec::fault::malformed ? malformed : mismatched, why.reason);
     }
 
     void flush()

@@ -23,6 +23,10 @@ __version__: str = native.__version__
 source_encoder = native.source_encoder
 relay_recoder = native.relay_recoder
 destination_decoder = native.destination_decoder
+adaptive_source = native.adaptive_source
+adaptive_relay = native.adaptive_relay
+adaptive_destination = native.adaptive_destination
+pdu_delay = native.pdu_delay
 erasure_channel = native.erasure_channel
 pdu_file_source = native.pdu_file_source
 pdu_file_sink = native.pdu_file_sink
@@ -49,7 +53,7 @@ if TYPE_CHECKING:
     from .radio import packet_rx, packet_tx
     from .simulation import fit, simulate
     from .traces import read_trace
-    from .widgets import timeline_sink
+    from .widgets import overhead_plot, timeline_sink
 
     channel_blocks = channels
     loopback = _loopback
@@ -72,6 +76,7 @@ _LAZY = {
     "read_trace": ".traces",
     "fit": ".simulation",
     "simulate": ".simulation",
+    "overhead_plot": ".widgets",
     "timeline_sink": ".widgets",
 }
 
@@ -80,6 +85,9 @@ __all__ = [
     "Hop",
     "Layer",
     "Plan",
+    "adaptive_destination",
+    "adaptive_relay",
+    "adaptive_source",
     "bound",
     "capacity",
     "channels",
@@ -95,8 +103,10 @@ __all__ = [
     "fritchman_channel",
     "gilbert_elliott_channel",
     "independent_channel",
+    "overhead_plot",
     "packet_rx",
     "packet_tx",
+    "pdu_delay",
     "pdu_file_sink",
     "pdu_file_source",
     "read_trace",

@@ -115,6 +115,65 @@ class destination_decoder(_Block):
         hop: int = 2,
     ) -> None: ...
 
+class adaptive_source(_Block):
+    """Turns each datagram at port "in" into packets of the adaptive code, at port "out".
+
+    Port "report_in" takes the next node's reports, if the hop has a way back. A datagram of more
+    than 65,000 bytes leaves at port "dropped".
+
+    Args:
+        deadline: the most seconds that repair may add, from 0.001 to 60. Only the source is told.
+        mtu: the largest packet on any hop, from 48 to 9,000 bytes.
+        max_overhead: the most resends and repairs for each piece.
+        blind_overhead: the repairs for each piece while no reports come.
+        max_bit_rate: a limit on all that it sends, or 0 for none.
+        metadata: the keys whose numbers, booleans and strings travel with a PDU.
+    """
+
+    def __init__(
+        self,
+        deadline: float = 0.1,
+        mtu: int = 1400,
+        max_overhead: float = 1.0,
+        blind_overhead: float = 0.5,
+        max_bit_rate: float = 0.0,
+        metadata: Sequence[str] = (),
+    ) -> None: ...
+
+class adaptive_relay(_Block):
+    """Repairs the adaptive code's packets at port "in", and codes them anew at port "out".
+
+    Port "report_out" is for the node before, and port "report_in" for the next one's reports.
+
+    Args:
+        max_overhead: the most resends and repairs for each piece, on the next hop.
+        blind_overhead: the repairs for each piece while no reports come.
+        max_bit_rate: a limit on the packets at port "out", or 0 for none.
+    """
+
+    def __init__(
+        self, max_overhead: float = 1.0, blind_overhead: float = 0.5, max_bit_rate: float = 0.0
+    ) -> None: ...
+
+class adaptive_destination(_Block):
+    """Takes the adaptive code's packets at port "in", and delivers the datagrams at port "out".
+
+    Port "lost" reports each one that misses its deadline. Port "report_out" is for the node before.
+    """
+
+    def __init__(self) -> None: ...
+
+class pdu_delay(_Block):
+    """Passes each PDU from port "in" to port "out" after a delay, unchanged and in order.
+
+    Args:
+        delay: in seconds, up to 3,600.
+        queue_limit: how many PDUs may wait. One more is dropped.
+    """
+
+    def __init__(self, delay: float, queue_limit: int = 65536) -> None: ...
+    def set_delay(self, delay: float) -> None: ...
+
 class erasure_channel(_Block):
     """Passes PDUs from port "in" to port "out", and erases those that a model picks.
 

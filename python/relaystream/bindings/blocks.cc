@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include <gnuradio/relaystream/adaptive.h>
 #include <gnuradio/relaystream/erasure_channel.h>
 #include <gnuradio/relaystream/nodes.h>
+#include <gnuradio/relaystream/pdu_delay.h>
 #include <gnuradio/relaystream/pdu_file.h>
 #include <gnuradio/relaystream/udp.h>
 
@@ -62,6 +64,20 @@ void bind_blocks(py::module_& module)
              "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0, "grace"_a = 1.0,
              "record"_a = "", "hop"_a = 2);
 
+    bind_block<adaptive_source>(module, "adaptive_source")
+        .def(py::init(&adaptive_source::make), "deadline"_a = 0.1, "mtu"_a = 1400,
+             "max_overhead"_a = 1.0, "blind_overhead"_a = 0.5, "max_bit_rate"_a = 0.0,
+             "metadata"_a = py::tuple());
+    bind_block<adaptive_relay>(module, "adaptive_relay")
+        .def(py::init(&adaptive_relay::make), "max_overhead"_a = 1.0,
+             "blind_overhead"_a = 0.5, "max_bit_rate"_a = 0.0);
+    bind_block<adaptive_destination>(module, "adaptive_destination")
+        .def(py::init(&adaptive_destination::make));
+
+    bind_block<pdu_delay>(module, "pdu_delay")
+        .def(py::init(&pdu_delay::make), "delay"_a, "queue_limit"_a = 65536)
+        .def("set_delay", &pdu_delay::set_delay, "delay"_a,
+             "Change the `delay`, in seconds, also for the PDUs that are waiting.");
     bind_block<erasure_channel>(module, "erasure_channel")
         .def(py::init(&erasure_channel::make), "model"_a, "mark_erasures"_a = true,
              "name"_a = "erasure_channel")

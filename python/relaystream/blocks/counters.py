@@ -50,13 +50,13 @@ class counter_printer:
     def _print(self) -> None:
         elapsed = time.monotonic() - self._started
         lines = []
-        for name, block in _counting_blocks(self._flowgraph):
+        for name, block in counting_blocks(self._flowgraph):
             values = " ".join(f"{key}={value}" for key, value in block.counters().items())
             lines.append(f"[{elapsed:7.1f} s] {name}: {values}")
         console.say(lines)
 
 
-def _counting_blocks(owner: object, outer: tuple[object, ...] = ()) -> Iterator[tuple[str, Any]]:
+def counting_blocks(owner: object, outer: tuple[object, ...] = ()) -> Iterator[tuple[str, Any]]:
     """Each block with counters, by its dotted name.
 
     A hier block with counters of its own, such as the modem, is listed without its parts.
@@ -68,5 +68,5 @@ def _counting_blocks(owner: object, outer: tuple[object, ...] = ()) -> Iterator[
         if callable(getattr(block, "counters", None)):
             yield name, block
         elif isinstance(block, gr.hier_block2):
-            for inner_name, inner in _counting_blocks(block, path):
+            for inner_name, inner in counting_blocks(block, path):
                 yield f"{name}.{inner_name}", inner

@@ -66,7 +66,7 @@ class TimelineWindow(QWidget):
         super().showEvent(event)
         if not self._opened:
             self._opened = True
-            _bring_into_view(self)
+            bring_into_view(self)
 
     def _tick(self) -> None:
         if not self.pause.isChecked():
@@ -77,7 +77,7 @@ class TimelineWindow(QWidget):
         self.refresh()
 
 
-def _bring_into_view(widget: QWidget) -> None:
+def bring_into_view(widget: QWidget) -> None:
     """Enlarge the window around a widget until nothing needs scrolling, or the screen is full.
 
     GRC puts all widgets in a scroll area, which opens small whatever it holds. A window that is
