@@ -3,6 +3,8 @@ label: Adaptive Destination
 category: '[Relay Stream]/Adaptive'
 flags: [python]
 
+parameters: []
+
 inputs:
 -   domain: message
     id: in

@@ -22,7 +22,9 @@ def draw(picture: Path) -> None:
 
     application = QtWidgets.QApplication([])
     with tempfile.TemporaryDirectory() as folder:
-        link = flowgraphs.load(flowgraphs.compile_grc(ROOT / "examples/adaptive_link.grc", folder))()
+        link = flowgraphs.load(
+            flowgraphs.compile_grc(ROOT / "examples/adaptive_link.grc", folder)
+        )()
     for second, name, value in MOVES:
         box = getattr(link, f"_{name}_win").findChild(QtWidgets.QDoubleSpinBox)
         QtCore.QTimer.singleShot(1000 * second, partial(box.setValue, value))

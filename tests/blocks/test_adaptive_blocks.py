@@ -61,11 +61,19 @@ def test_a_file_keeps_within_the_bit_rate(tmp_path):
 
 @pytest.mark.parametrize("reports", [False, True])
 def test_the_last_datagram_is_repaired_after_the_input_has_ended(reports):
-    source, destination = rs.adaptive_source(deadline=0.5), rs.adaptive_destination()
+    source, destination = rs.adaptive_source(deadline=0.6), rs.adaptive_destination()
     chain = Chain(source, rs.trace_channel([0, 1] + [0] * 98), destination)
     if reports:
         report(chain.top, destination, source)
-    assert chain.run([b"first", b"last"]) == [b"first", b"last"]
+    chain.top.start()
+    chain.feeder.send([b"first"])
+    chain.wait_for(1)
+    wait_until(lambda: source.counters()["reports_heard"] >= reports)
+    chain.feeder.send([b"last"])
+    chain.feeder.end()
+    wait_for_end(chain.top)
+    assert chain.out.frames == [b"first", b"last"]
+    assert chain.stages[1].counters()["erased"] == 1
 
 
 def test_metadata_losses_and_refusals_leave_at_their_ports():

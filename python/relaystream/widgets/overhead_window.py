@@ -12,7 +12,7 @@ from .overhead import Reading
 from .window import bring_into_view
 
 _POINTS = 300
-_SCALES = (20, 40, 60, 80, 100, 200, 400, 1000, 2000)
+_SCALES = (20, 40, 60, 80, 100, 120, 200, 400, 1000, 2000)
 # The field of a reading, its heading, its colour, and the least top of its scale.
 _PANELS = (
     ("overhead", "Overhead: bytes sent beyond the data", "#0072b2", 40),
