@@ -40,6 +40,8 @@ public:
     double round_trip() const { return d_round_trip; }
     //! The delay that a standing queue adds.
     double queue() const { return d_queue; }
+    //! Whether the path has had no room for all that was wanted, lately.
+    bool is_narrow() const { return d_room != never; }
     double loss() const { return d_loss; }
 
 private:

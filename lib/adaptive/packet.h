@@ -69,6 +69,9 @@ struct packet {
     uint64_t members = 0;
     bytes body; //!< a piece, a mix of pieces, or a label alone
 
+    //! Of a repair: how far its oldest member lies before `number`.
+    uint32_t span() const { return (63 - __builtin_clzll(members)) << stride_bits; }
+
     size_t body_offset() const
     {
         return what == kind::repair ? repair_header_size : header_size;

@@ -50,7 +50,9 @@ void receiver::push(bytes wire, double now)
         take_probe(number, found->tag);
     else
         take_repair(number, *head);
-    settle_due();
+    // Only tick() gives up on a piece: after a stall, it may be the next packet to be
+    // read.
+    settle_due(-never);
 
     const double wait = gap || head->what == kind::probe ? after_a_gap
                         : d_next <= d_newest             ? while_missing
@@ -68,7 +70,8 @@ bool receiver::follows(const packet& head, const std::optional<piece>& found)
 {
     if (d_locked && head.stream == d_stream)
         return true;
-    if (!found) // a repair does not tell the stream's age
+    // A repair tells the stream's age only if it mixes the very first piece.
+    if (!found && head.number != head.span())
         return false;
     const auto old =
         std::find_if(d_retired.begin(), d_retired.end(),
@@ -77,7 +80,7 @@ bool receiver::follows(const packet& head, const std::optional<piece>& found)
     if (returns && unwrap(head.number, old->next) < old->next)
         return false;
     const double silence = d_locked ? d_now - d_meter.last_heard() : 0;
-    const double age = found->tag.timestamp * time_unit;
+    const double age = found ? found->tag.timestamp * time_unit : 0;
     const bool from_start = !returns && age < young + head.deadline_ms / 1e3 + silence &&
                             head.number < (age + young) * most_pieces_a_second;
     if (d_locked && !from_start && silence < deadline()) {
@@ -200,8 +203,8 @@ void receiver::take_probe(int64_t number, const label& tag)
 
 void receiver::take_repair(int64_t newest, const packet& head)
 {
-    const int highest = 63 - __builtin_clzll(head.members);
-    const int64_t first = newest - (int64_t(highest) << head.stride_bits);
+    const int highest = head.span() >> head.stride_bits;
+    const int64_t first = newest - head.span();
     if (newest < d_next)
         return;
     make_room(newest, newest, head.body.size);
@@ -285,9 +288,9 @@ void receiver::finish()
     end_stream();
 }
 
-void receiver::settle_due()
+void receiver::settle_due(double now)
 {
-    while (d_next <= d_newest && (d_entries[d_next].here || d_now >= give_up_time()))
+    while (d_next <= d_newest && (d_entries[d_next].here || now >= give_up_time()))
         settle_before(d_next + 1);
 }
 
@@ -296,7 +299,7 @@ double receiver::next_tick() const { return std::min(give_up_time(), d_report_ti
 void receiver::tick(double now)
 {
     d_now = now;
-    settle_due();
+    settle_due(now);
     if (now >= d_report_time)
         send_report();
 }

@@ -84,7 +84,7 @@ private:
 
     double give_up_time() const;
     void settle_before(int64_t end);
-    void settle_due();
+    void settle_due(double now);
     void send_report();
 
     frame_sink d_send_report;

@@ -140,7 +140,10 @@ void sender::take_report(bytes wire, double now)
     ++d_count.reports;
     const double ago = heard->ago * d_deadline;
     const double sent = d_send_times[sequence];
+    const bool repaired = !d_governor.resends_suffice(now, d_deadline);
     d_governor.note_report(*heard, std::max(now - sent - ago, 0.0), now, d_deadline);
+    if (repaired && d_live > 0 && d_governor.resends_suffice(now, d_deadline))
+        d_probe_time = now; // no more repairs will show what is missing
 
     // A copy is lost if a later packet came, or if it would have come by the time of the
     // report. On a hop that reorders, both take a little longer to be sure of.
@@ -208,8 +211,9 @@ double sender::next_tick() const
         return ready_time();
     double next =
         d_resends.empty() ? d_probe_time : std::min(d_probe_time, d_resends[0].time);
-    if (d_repair_rate > 0)
-        next = std::min(next, d_now + (1 - d_repairs_owed) / d_repair_rate);
+    if (d_repair_rate > 0) // a short wait can round to nothing on a large clock
+        next = std::min(next, std::max(d_now + (1 - d_repairs_owed) / d_repair_rate,
+                                       std::nextafter(d_now, never)));
     return std::max(next, extra_time());
 }
 
@@ -266,7 +270,8 @@ void sender::send_copy(int64_t number, double now, bool may_double)
     // With no time left to ask again, it goes twice.
     const double left = kept.expiry - now;
     if (may_double && left < d_governor.round_trip() + d_deadline / 6 &&
-        d_governor.loss() > 0.002 && d_governor.resends_suffice(now, d_deadline)) {
+        d_governor.loss() > 0.002 && !d_governor.is_narrow() &&
+        d_governor.resends_suffice(now, d_deadline)) {
         const planned again{ now + left * 0.7, number };
         const auto later = [&](const planned& one) { return one.time > again.time; };
         if (d_resends.size() < max_window)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "message_block.h"
-#include "udp_socket.h"
+#include "base/udp_socket.h"
 #include <gnuradio/relaystream/udp.h>
 
 namespace gr::relaystream {
@@ -89,7 +89,7 @@ udp_pdu_sink::make(const std::string& host, int port, const std::string& interfa
     const std::string doing =
         text("send to ", host, " port ", in_range("port", port, 1, 65535));
     return gnuradio::make_block_sptr<blocks::udp_pdu_sink_impl>(
-        blocks::endpoint::resolve(host, port, interface, doing), doing);
+        endpoint::resolve(host, port, interface, doing), doing);
 }
 
 } // namespace gr::relaystream

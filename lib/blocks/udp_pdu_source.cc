@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "message_block.h"
-#include "udp_socket.h"
+#include "base/udp_socket.h"
 #include <gnuradio/relaystream/udp.h>
 #include <linux/sock_diag.h>
 #include <atomic>
@@ -146,7 +146,7 @@ udp_pdu_source::sptr udp_pdu_source::make(const std::string& host,
     const std::string doing =
         text("listen on ", host, " port ", in_range("port", port, 0, 65535));
     return gnuradio::make_block_sptr<blocks::udp_pdu_source_impl>(
-        blocks::endpoint::resolve(host, port, interface, doing), doing, buffer_bytes,
+        endpoint::resolve(host, port, interface, doing), doing, buffer_bytes,
         backlog_limit);
 }
 

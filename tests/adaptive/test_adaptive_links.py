@@ -1,5 +1,6 @@
 """What the adaptive code loses and costs on simulated links."""
 
+import itertools
 import json
 import random
 
@@ -9,6 +10,7 @@ from adaptive_links import BUDGET, DEADLINE, ROWS
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.cli import main
 from gnuradio.relaystream.simulation import Link, simulate_adaptive, traffic
+from gnuradio.relaystream.simulation.adaptive import Network
 from rig import crc32c
 
 STEADY = traffic("steady", 30)
@@ -92,6 +94,32 @@ def test_forged_reports_cannot_raise_the_traffic_beyond_the_cap(max_overhead):
             sent += source.push_report(body + check.to_bytes(4, "little"), time)
     allowed = 2000 * (1 + max_overhead) + 3 * (STEADY[2000][0] / 0.1 + 1)
     assert 2000 * (1 + max_overhead) < len(sent) <= allowed
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+@pytest.mark.parametrize("reports", [False, True])
+def test_any_of_a_streams_first_packets_may_be_lost(count, reports):
+    for erased in range(count):
+        told, sent = [], itertools.count()
+
+        def carry(hop, time, packet, forward, erased=erased, sent=sent):
+            passes = next(sent) != erased if forward else reports
+            return [(time + 0.005, packet)] * passes
+
+        nodes = [rs.codec.AdaptiveSource(), rs.codec.AdaptiveDestination()]
+        network = Network(nodes, carry, lambda _, fate, told=told: told.append(fate.payload))
+        for number in range(count):
+            network.at(0.0, network.push, 0, bytes([number]))
+        network.run()
+        assert told == [bytes([number]) for number in range(count)]
+
+
+def test_a_receiver_that_has_stalled_reads_its_queue_before_it_gives_up():
+    source, destination = rs.codec.AdaptiveSource(blind_overhead=0), rs.codec.AdaptiveDestination()
+    packets = [source.push(bytes([number]), 0.0)[0] for number in range(3)]
+    told = destination.push(packets[0], 0.0) + destination.push(packets[2], 0.5)
+    told += destination.push(packets[1], 0.5) + destination.tick(0.5)
+    assert [fate.payload for fate in told] == [b"\0", b"\1", b"\2"]
 
 
 def test_two_sources_are_warned_of_and_only_one_is_followed(caplog):

@@ -22,13 +22,14 @@ class OwnClock:
     """A node whose clock has its own start and rate."""
 
     def __init__(self, rng, node):
-        self.node, self.start = node, rng.uniform(-1e6, 1e6)
+        self.node, self.start, self.arrivals = node, rng.uniform(-1e6, 1e6), set()
         self.rate = 1 + rng.uniform(-200e-6, 200e-6)
 
     def local(self, time):
         return self.start + self.rate * time
 
     def push(self, data, time):
+        self.arrivals.add(time)
         return self.node.push(data, self.local(time))
 
     def push_report(self, data, time):
@@ -188,15 +189,16 @@ def test_each_datagram_is_delivered_or_reported_once_in_order_and_in_time(part):
     for scene in scenes(part, [0]):
         assert_true_accounts(scene)
         ((stream, sent),), (run,) = scene.sent.items(), scene.told
-        if scene.first_numbers[stream] == 0 and scene.deadline <= 0.02 and sent[0][0] < 0.1:
-            assert scene.index_of(run[0][1]) == 0 or run[0][0] > 1
+        if scene.first_numbers[stream] == 0:  # unless it first hears the stream a second late
+            assert scene.index_of(run[0][1]) == 0 or run[0][0] > sent[0][0] + 1
         if scene.mischief or any(link.jitter for link in scene.links):
             continue
         # The destination learns the path's delay from the datagrams that lose no time on it.
         delays = [(t, t - sent[scene.index_of(x)][0]) for t, x in run if x.payload is not None]
         for number, (time, delay) in enumerate(delays):
             least = min(early for when, early in delays[: number + 1] if when >= time - 1)
-            assert delay <= least + scene.deadline * 1.001 + 0.002
+            waited = time not in scene.network.nodes[-1].arrivals
+            assert not waited or delay <= least + scene.deadline * 1.001 + 0.002
 
 
 @pytest.mark.parametrize("part", range(PARTS))

@@ -111,7 +111,8 @@ def test_a_docstring_describes_each_parameter(name):
     assert value.__doc__
     section = re.search(r"^(Args|Attributes):\n((    .*\n?)+)", inspect.getdoc(value), re.MULTILINE)
     described = re.findall(r"^    (\w+): \S", section[2], re.MULTILINE) if section else []
-    expected = parameter_names(value) or list(stubbed_members(name) if name in STUB else [])
+    is_record = name in STUB and inspect.isclass(value) and not has_constructor(value)
+    expected = list(stubbed_members(name)) if is_record else parameter_names(value)
     assert described == expected
 
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "base/require.h"
+#include "require.h"
 #include <linux/filter.h>
 #include <net/if.h>
 #include <netdb.h>
@@ -11,7 +11,7 @@
 #include <cerrno>
 #include <cstring>
 
-namespace gr::relaystream::blocks {
+namespace gr::relaystream {
 
 //! An IPv4 or IPv6 address with its port.
 struct endpoint {
@@ -159,4 +159,4 @@ private:
     const int d_descriptor;
 };
 
-} // namespace gr::relaystream::blocks
+} // namespace gr::relaystream
