@@ -34,6 +34,8 @@ if(NOT RELAYSTREAM_CODEC_ONLY)
 endif()
 find_library(ISAL_LIBRARY isal REQUIRED DOC "ISA-L (libisal-dev)")
 find_path(ISAL_INCLUDE_DIR isa-l/erasure_code.h REQUIRED DOC "ISA-L (libisal-dev)")
+find_library(SODIUM_LIBRARY sodium REQUIRED DOC "libsodium (libsodium-dev)")
+find_path(SODIUM_INCLUDE_DIR sodium.h REQUIRED DOC "libsodium (libsodium-dev)")
 
 add_subdirectory(lib)
 if(NOT RELAYSTREAM_SANITIZE AND NOT RELAYSTREAM_CODEC_ONLY)

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
-# The codec and the erasure models: no GNU Radio, clock or thread.
+# The codec, the keys and the erasure models: no GNU Radio, clock or thread.
 file(GLOB core_sources CONFIGURE_DEPENDS base/*.cc wire/*.cc coding/*.cc timing/*.cc nodes/*.cc
-     adaptive/*.cc channel/*.cc)
+     adaptive/*.cc keys/*.cc channel/*.cc)
 add_library(relaystream-core OBJECT ${core_sources})
 target_include_directories(relaystream-core PUBLIC . ../include)
-target_include_directories(relaystream-core SYSTEM PUBLIC ${ISAL_INCLUDE_DIR})
-target_link_libraries(relaystream-core PUBLIC ${ISAL_LIBRARY})
+target_include_directories(relaystream-core SYSTEM PUBLIC ${ISAL_INCLUDE_DIR} ${SODIUM_INCLUDE_DIR})
+target_link_libraries(relaystream-core PUBLIC ${ISAL_LIBRARY} ${SODIUM_LIBRARY})
 # The loops here are short and gather addresses: vectorised, they are slower.
 target_compile_options(relaystream-core PRIVATE -fno-tree-vectorize)
 
@@ -14,7 +14,7 @@ if(RELAYSTREAM_CODEC_ONLY)
     return()
 endif()
 
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc tunnel/*.cc)
 add_library(relaystream-blocks OBJECT ${block_sources})
 target_link_libraries(relaystream-blocks PUBLIC relaystream-core gnuradio::gnuradio-runtime
                                                 Threads::Threads)

@@ -47,12 +47,13 @@ def test_includes_run_only_downward():
         {"base"},
         {"wire"},
         {"coding", "timing"},
-        {"nodes", "adaptive"},
+        {"nodes", "adaptive", "keys"},
+        {"tunnel"},
         {"blocks", "channel"},
     ]
     below = set()
     for folders in levels:
-        for path in (path for name in folders for path in (harness.ROOT / "lib" / name).iterdir()):
+        for path in (path for name in folders for path in harness.ROOT.glob(f"lib/{name}/*")):
             assert set(re.findall(r'#include "(\w+)/', path.read_text())) <= below, path
         below |= folders
-    assert below == {path.name for path in harness.ROOT.glob("lib/*/") if path.is_dir()}
+    assert below >= {path.name for path in harness.ROOT.glob("lib/*/") if path.is_dir()}

@@ -3,8 +3,9 @@
 
 ./run cross [ARCHITECTURE...]
 
-Each architecture's ISA-L is fetched from this machine's apt sources and unpacked under build/,
-so the system's list of architectures stays as it is. Debian has no ISA-L for 32-bit x86.
+Each architecture's ISA-L and libsodium are fetched from this machine's apt sources and unpacked
+under build/, so the system's list of architectures stays as it is.
+Debian has no ISA-L for 32-bit x86.
 """
 
 import subprocess
@@ -19,6 +20,7 @@ ARCHITECTURES = {
     "armhf": ("arm-linux-gnueabihf", "qemu-arm"),
     "arm64": ("aarch64-linux-gnu", "qemu-aarch64"),
 }
+PACKAGES = ["libisal-dev", "libisal2", "libsodium-dev", "libsodium23"]
 SOAK_SLOTS = 100_000
 
 
@@ -28,7 +30,7 @@ def step(*command, folder):
         sys.exit(f"failed: {' '.join(map(str, command))}\n{result.stdout}{result.stderr}")
 
 
-def fetch_isal(architecture, folder):
+def fetch_libraries(architecture, folder):
     (folder / "lists/partial").mkdir(parents=True, exist_ok=True)
     settings = {
         "APT::Architecture": architecture,
@@ -40,17 +42,17 @@ def fetch_isal(architecture, folder):
     apt = ["apt-get", *(f"-o{name}={value}" for name, value in settings.items())]
     # One source that lacks this architecture need not stop the others from serving.
     subprocess.run([*apt, "update"], capture_output=True)
-    step(*apt, "download", "libisal-dev", "libisal2", folder=folder)
+    step(*apt, "download", *PACKAGES, folder=folder)
     for package in folder.glob("*.deb"):
-        step("dpkg-deb", "--extract", package, "isal", folder=folder)
+        step("dpkg-deb", "--extract", package, "libraries", folder=folder)
 
 
 def check(architecture):
     triplet, emulator = ARCHITECTURES[architecture]
     folder = harness.ROOT / "build" / architecture
-    if not (folder / "isal").exists():
-        fetch_isal(architecture, folder)
-    library = next(folder.glob("isal/usr/lib/*/libisal.so"))
+    if not (folder / "libraries").exists():
+        fetch_libraries(architecture, folder)
+    library = next(folder.glob("libraries/usr/lib/*/libisal.so"))
     options = {
         "CMAKE_SYSTEM_NAME": "Linux",
         "CMAKE_C_COMPILER": f"{triplet}-gcc",
@@ -58,7 +60,9 @@ def check(architecture):
         "CMAKE_CXX_FLAGS": "-Wno-psabi",
         "CMAKE_UNITY_BUILD": "OFF",  # so that a missing include shows
         "ISAL_LIBRARY": library,
-        "ISAL_INCLUDE_DIR": folder / "isal/usr/include",
+        "ISAL_INCLUDE_DIR": folder / "libraries/usr/include",
+        "SODIUM_LIBRARY": library.with_name("libsodium.so"),
+        "SODIUM_INCLUDE_DIR": folder / "libraries/usr/include",
         "RELAYSTREAM_CODEC_ONLY": "ON",
         "RELAYSTREAM_WERROR": "ON",
     }
