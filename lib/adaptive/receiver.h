@@ -23,6 +23,9 @@ public:
     //! No more packets will come: gives up on all that is missing.
     void finish();
 
+    //! The current stream's, in seconds.
+    double deadline() const { return d_deadline_ms / 1e3; }
+
     virtual counter_map counters() const;
 
     //! Told why a packet was refused, and of a second source.
@@ -70,7 +73,6 @@ private:
         int64_t next_datagram;
     };
 
-    double deadline() const { return d_deadline_ms / 1e3; }
     double source_time(const label& tag) const;
     bool follows(const packet& head, const std::optional<piece>& found);
     void make_room(int64_t first, int64_t last, size_t size);

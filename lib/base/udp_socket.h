@@ -3,6 +3,7 @@
 
 #include "require.h"
 #include <linux/filter.h>
+#include <linux/sock_diag.h>
 #include <net/if.h>
 #include <netdb.h>
 #include <netinet/in.h>
@@ -139,6 +140,15 @@ public:
     {
         sock_filter keep_nothing = BPF_STMT(BPF_RET | BPF_K, 0);
         set(SO_ATTACH_FILTER, sock_fprog{ 1, &keep_nothing });
+    }
+
+    //! Datagrams that found its buffer full.
+    int64_t kernel_drops() const
+    {
+        uint32_t facts[SK_MEMINFO_VARS] = {};
+        socklen_t size = sizeof facts;
+        ::getsockopt(get(), SOL_SOCKET, SO_MEMINFO, facts, &size);
+        return facts[SK_MEMINFO_DROPS];
     }
 
     //! Linux gives an ordinary user at most net.core.rmem_max, or wmem_max.

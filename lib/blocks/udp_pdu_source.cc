@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "message_block.h"
 #include "base/udp_socket.h"
+#include "message_block.h"
 #include <gnuradio/relaystream/udp.h>
-#include <linux/sock_diag.h>
 #include <atomic>
 #include <thread>
 
@@ -61,7 +60,7 @@ public:
     {
         return { { "received", d_received },
                  { "dropped", d_dropped },
-                 { "kernel_dropped", kernel_drops() } };
+                 { "kernel_dropped", d_socket.kernel_drops() } };
     }
 
 private:
@@ -74,14 +73,6 @@ private:
         d_stopping = true;
         if (d_thread.joinable())
             d_thread.join();
-    }
-
-    int64_t kernel_drops() const
-    {
-        uint32_t facts[SK_MEMINFO_VARS] = {};
-        socklen_t size = sizeof facts;
-        ::getsockopt(d_socket.get(), SOL_SOCKET, SO_MEMINFO, facts, &size);
-        return facts[SK_MEMINFO_DROPS];
     }
 
     void receive()
@@ -111,7 +102,7 @@ private:
     {
         d_next_check = d_received + check_every;
         d_overloaded = backlog(whole_chain) >= d_backlog_limit;
-        if (const int64_t drops = kernel_drops();
+        if (const int64_t drops = d_socket.kernel_drops();
             drops > std::exchange(d_kernel_drops, drops))
             d_warn(warnings::oversize,
                    "the kernel dropped datagrams (counter "

@@ -514,3 +514,29 @@ class AdaptiveDestination(_AdaptiveReceiver[AdaptiveDelivery]):
     """The destination of the adaptive code. It delivers each datagram or reports it, in order."""
 
     def __init__(self) -> None: ...
+
+class _Tunnel:
+    """What `relaystream node` runs for the adaptive code. See lib/tunnel/node.h."""
+
+    def __init__(
+        self,
+        role: str,
+        listen: tuple[str, int, str],
+        send: tuple[str, int, str],
+        tun: int,
+        deadline: float,
+        mtu: int,
+        max_overhead: float,
+        blind_overhead: float,
+        max_bit_rate: float,
+        key_file: _Path | None,
+        encrypt: bool,
+        max_age: float,
+        loss: float,
+        seed: int,
+    ) -> None: ...
+    def run(self) -> None: ...
+    def stop(self) -> None: ...
+    def port(self) -> int: ...
+    def counters(self) -> dict[str, dict[str, int]]: ...
+    def take_warnings(self) -> list[str]: ...

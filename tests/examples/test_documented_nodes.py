@@ -11,7 +11,8 @@ import pytest
 from example_support import Node
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.cli import node
-from gnuradio.relaystream.cli.node import options, sizing
+from gnuradio.relaystream.cli.node import adaptive, options, sizing, slotted
+from gnuradio.relaystream.simulation.adaptive import Network
 from timed_rig import drive
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -49,7 +50,7 @@ def roles_of(commands):
 
 
 def slotted_node(args):
-    (plan, period, size), mtu = node.chosen_slots(args)
+    (plan, period, size), mtu = slotted.chosen_slots(args)
     if args.role == "source":
         limits = {"queue_limit": args.queue_limit, "max_wait": args.max_wait}
         return rs.codec.PacedSource(plan, mtu, period, slot_bytes=size, **limits)
@@ -64,16 +65,38 @@ def carry_in_slots(chain, offered, lost):
     return [delivery.payload for _, delivery in events if delivery.payload is not None]
 
 
+def carry_adaptively(chain, offered, lost):
+    """Over hops of 20 ms."""
+    source, arrived = chain[0], []
+    limits = [(x.max_overhead, x.blind_overhead, x.max_bit_rate) for x in chain[:-1]]
+    nodes = [
+        rs.codec.AdaptiveSource(
+            source.deadline_ms / 1e3, adaptive.largest_packet(source), *limits[0]
+        ),
+        *(rs.codec.AdaptiveRelay(*own) for own in limits[1:]),
+        rs.codec.AdaptiveDestination(),
+    ]
+    network = Network(
+        nodes,
+        lambda hop, time, packet, forward: [] if lost() else [(time + 0.02, packet)],
+        lambda time, fate: arrived.append(fate.payload),
+    )
+    for time, datagram in offered:
+        network.at(time, network.push, 0, datagram)
+    network.run()
+    return [payload for payload in arrived if payload is not None]
+
+
 # For each family of commands: whether a source's options ask for it, and what carries the
 # (time, datagram) pairs through its nodes while lost() drops packets. The first that fits is used.
-FAMILIES = [(lambda args: True, carry_in_slots)]
+FAMILIES = [(adaptive.is_chosen, carry_adaptively), (lambda args: True, carry_in_slots)]
 
 
 def traffic(source):
-    """Video at the command's bit rate, a picture at a time; without one, voice."""
-    if source.bit_rate is None:
+    """Video at the command's bit rate, or 4 Mbit/s if it is adaptive; otherwise voice."""
+    if source.bit_rate is None and not adaptive.is_chosen(source):
         return [(0.02 * i, i.to_bytes(172, "little")) for i in range(DATAGRAMS)]
-    spacing = 8 * 1316 / source.bit_rate
+    spacing = 8 * 1316 / (source.bit_rate or 4e6)
     return [(int(30 * spacing * i) / 30, i.to_bytes(1316, "little")) for i in range(DATAGRAMS)]
 
 

@@ -9,6 +9,7 @@ namespace py = pybind11;
 
 void bind_codec(py::module_& module);
 void bind_adaptive(py::module_& module);
+void bind_tunnel(py::module_& module);
 void bind_channels(py::module_& module);
 void bind_blocks(py::module_& module);
 

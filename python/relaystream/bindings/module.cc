@@ -57,6 +57,7 @@ PYBIND11_MODULE(relaystream_python, module)
     module.attr("__version__") = RELAYSTREAM_VERSION;
     bind_codec(module);
     bind_adaptive(module);
+    bind_tunnel(module);
     bind_channels(module);
     bind_blocks(module);
 }

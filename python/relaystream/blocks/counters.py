@@ -49,11 +49,20 @@ class counter_printer:
 
     def _print(self) -> None:
         elapsed = time.monotonic() - self._started
-        lines = []
-        for name, block in counting_blocks(self._flowgraph):
-            values = " ".join(f"{key}={value}" for key, value in block.counters().items())
-            lines.append(f"[{elapsed:7.1f} s] {name}: {values}")
-        console.say(lines)
+        console.say(counter_lines(counters_of(self._flowgraph), elapsed))
+
+
+def counters_of(flowgraph: object) -> dict[str, dict[str, int]]:
+    """The counters of each block that has some, by its name."""
+    return {name: block.counters() for name, block in counting_blocks(flowgraph)}
+
+
+def counter_lines(counters: dict[str, dict[str, int]], elapsed: float) -> list[str]:
+    """A line for each block."""
+    return [
+        f"[{elapsed:7.1f} s] {name}: " + " ".join(f"{key}={value}" for key, value in own.items())
+        for name, own in counters.items()
+    ]
 
 
 def counting_blocks(owner: object, outer: tuple[object, ...] = ()) -> Iterator[tuple[str, Any]]:

@@ -43,12 +43,15 @@ def simulates_loss(args: argparse.Namespace) -> bool:
 
 def build(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.top_block:
     """The flowgraph. Its blocks are its attributes, under the names that the examples use."""
-    blocks = {
+    sealing = {"key_file": args.key, "label": "forward", "encrypt": not args.no_encrypt}
+    blocks: dict[str, gr.block] = {
         "udp_in": native.udp_pdu_source(
             args.listen_host, args.listen_port, interface=args.listen_interface
         ),
-        args.role: _coder(args, slots, mtu),
     }
+    if args.key and args.role != "source":
+        blocks["unseal"] = native.unseal(**sealing, max_age=args.max_age)
+    blocks[args.role] = _coder(args, slots, mtu)
     if simulates_loss(args):
         blocks["simulated_loss"] = dcsw_channel(
             *dcsw_limits(slots.plan, 1 if args.role == "source" else 2),
@@ -57,6 +60,8 @@ def build(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.top_block:
             mark_erasures=False,
             worst_case=bool(args.worst_case),
         )
+    if args.key and args.role != "destination":
+        blocks["seal"] = native.seal(**sealing)
     blocks["udp_out"] = native.udp_pdu_sink(args.send_host, args.send_port, args.send_interface)
     top = gr.top_block(args.role, catch_exceptions=True)
     vars(top).update(blocks)
