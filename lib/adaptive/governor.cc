@@ -79,7 +79,8 @@ void governor::watch_queue(double round_trip, double now, double deadline)
     d_present_trip.note(round_trip, now, deadline * 0.6);
     d_queue = std::max(d_present_trip.get() - d_empty_trip.get(), 0.0);
     const double passed = std::min(now - std::exchange(d_last_report, now), deadline);
-    const double filling = std::max(filling_share * deadline, least_filling) + 1.6 * d_jitter;
+    const double filling =
+        std::max(filling_share * deadline, least_filling) + 1.6 * d_jitter;
     if (d_queue < filling) {
         d_room += passed * (now < d_cautious_until ? cautious_growth : room_growth);
         d_room = d_room > 2 * d_limits.max_overhead ? never : d_room;

@@ -18,7 +18,7 @@ protected:
         : timed_block(stall),
           d_node(std::forward<Arguments>(arguments)...)
     {
-        d_node.on_refusal = [this](const codec::refusal& why) { d_warn(why); };
+        d_node.on_refusal = [this](const codec::refusal& why) { warn_of(why); };
         accept_pdus();
         message_port_register_out(key().out);
         if constexpr (receives)
@@ -73,7 +73,7 @@ private:
         std::lock_guard lock(d_mutex);
         shielded([&] {
             if (const auto wire = bytes_of(message); wire && !is_notice(message, *wire))
-                d_node.take_report(*wire, seconds_now());
+                reading(*wire, [&] { d_node.take_report(*wire, seconds_now()); });
         });
         reschedule();
         publish();

@@ -101,7 +101,7 @@ public:
 private:
     void take(const pmt::pmt_t& /*pdu*/, codec::bytes wire, double now) override
     {
-        d_node.push(wire, now);
+        reading(wire, [&] { d_node.push(wire, now); });
     }
 };
 
@@ -131,7 +131,7 @@ public:
 private:
     void take(const pmt::pmt_t& /*pdu*/, codec::bytes wire, double now) override
     {
-        d_node.push(wire, now);
+        reading(wire, [&] { d_node.push(wire, now); });
     }
 
     void deliver(const adaptive::delivery& fate)

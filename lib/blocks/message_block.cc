@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "message_block.h"
+#include "keys/seal.h"
 #include <gnuradio/block_registry.h>
 #include <thread>
 
@@ -95,6 +96,17 @@ void message_block::check_and_handle(const pmt::pmt_t& message)
     });
 }
 
+void message_block::warn_of(const codec::refusal& why)
+{
+    if (keys::looks_sealed(d_being_read, wall_clock_now()))
+        d_warn(
+            warnings::mismatched,
+            "packets are sealed: the sender has a key, and this node has none; give it "
+            "the same key file, with --key or an unseal block");
+    else
+        d_warn(why);
+}
+
 void message_block::end()
 {
     _post(key().system, pmt::cons(key().done, pmt::from_long(1)));
@@ -129,10 +141,15 @@ void message_block::on_system(const pmt::pmt_t& message)
 
 size_t message_block::backlog_behind(gr::basic_block& block, int depth)
 {
+    const auto* from = dynamic_cast<message_block*>(&block);
     size_t waiting = 0;
     for_each_next(block, [&](gr::basic_block& next, const pmt::pmt_t& port) {
         waiting += next.nmsgs(port);
-        waiting += depth > 1 ? backlog_behind(next, depth - 1) : 0;
+        const auto* ours = dynamic_cast<message_block*>(&next);
+        // Only the first in a row, or a ring of them would have no end.
+        const bool through = ours && ours->passes_on() && !(from && from->passes_on());
+        const int further = through ? depth : depth - 1;
+        waiting += further > 0 ? backlog_behind(next, further) : 0;
     });
     return waiting;
 }

@@ -59,6 +59,18 @@ protected:
         }
     }
 
+    //! Runs `work`, in which a node reads these bytes from the link.
+    template <typename Work>
+    void reading(codec::bytes wire, Work work)
+    {
+        d_being_read = wire;
+        shielded(work);
+        d_being_read = {};
+    }
+
+    //! Logs a node's refusal or, if what it is reading is sealed, that it lacks the key.
+    void warn_of(const codec::refusal& why);
+
     //! Messages that wait at the blocks that this one feeds, up to `depth` blocks away.
     size_t backlog(int depth = 1) { return backlog_behind(*this, depth); }
     static constexpr int whole_chain = 6;
@@ -68,6 +80,9 @@ protected:
     virtual double pace(size_t /*size*/) const { return 0; }
     //! The slowest pace() of the blocks that this one feeds.
     double pace_of_next(size_t size);
+
+    //! Whether it hands each PDU on at once. backlog() looks through such a block.
+    virtual bool passes_on() const { return false; }
 
     std::mutex d_mutex;
     warnings d_warn;
@@ -80,6 +95,7 @@ private:
     static size_t backlog_behind(gr::basic_block& block, int depth);
 
     std::vector<std::pair<const pmt::pmt_t*, pmt::pmt_t>> d_outbox;
+    codec::bytes d_being_read;
 };
 
 } // namespace gr::relaystream::blocks

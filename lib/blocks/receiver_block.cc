@@ -13,7 +13,7 @@ void receiver_block::attach(codec::receiver& node,
     if (!record.empty())
         d_trace.emplace(record, code, d_slot_period, hop);
     node.log().on_link = [this](const codec::link_report& slots) { report(slots); };
-    node.on_refusal = [this](const codec::refusal& why) { d_warn(why); };
+    node.on_refusal = [this](const codec::refusal& why) { warn_of(why); };
     accept_pdus();
     message_port_register_out(key().out);
     message_port_register_out(key().link);
@@ -32,7 +32,9 @@ void receiver_block::handle(const pmt::pmt_t& pdu, codec::bytes wire)
     if (is_marker(pdu, wire))
         d_node->push_erasure();
     else
-        d_node->push(wire, d_sample_time ? *d_sample_time : seconds_now());
+        reading(wire, [&] {
+            d_node->push(wire, d_sample_time ? *d_sample_time : seconds_now());
+        });
     reschedule();
 }
 

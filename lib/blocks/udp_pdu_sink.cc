@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "message_block.h"
 #include "base/udp_socket.h"
+#include "message_block.h"
 #include <gnuradio/relaystream/udp.h>
 
 namespace gr::relaystream {

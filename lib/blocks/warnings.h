@@ -18,6 +18,13 @@ inline double seconds_now()
         .count();
 }
 
+inline double wall_clock_now()
+{
+    return std::chrono::duration<double>(
+               std::chrono::system_clock::now().time_since_epoch())
+        .count();
+}
+
 //! Whether a line can be logged without waiting. A pipe that nobody reads would otherwise
 //! stop the block for good. GNU Radio's settings may send the log to either stream.
 inline bool console_has_room()

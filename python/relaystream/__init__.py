@@ -26,6 +26,8 @@ destination_decoder = native.destination_decoder
 adaptive_source = native.adaptive_source
 adaptive_relay = native.adaptive_relay
 adaptive_destination = native.adaptive_destination
+seal = native.seal
+unseal = native.unseal
 pdu_delay = native.pdu_delay
 erasure_channel = native.erasure_channel
 pdu_file_source = native.pdu_file_source
@@ -111,12 +113,14 @@ __all__ = [
     "pdu_file_source",
     "read_trace",
     "relay_recoder",
+    "seal",
     "simulate",
     "source_encoder",
     "timeline_sink",
     "trace_channel",
     "udp_pdu_sink",
     "udp_pdu_source",
+    "unseal",
     "verify",
 ]
 

@@ -163,6 +163,49 @@ class adaptive_destination(_Block):
 
     def __init__(self) -> None: ...
 
+class seal(_Block):
+    """Encrypts and authenticates the bytes of each PDU from port "in" to port "out".
+
+    It adds `overhead` bytes. Metadata, erasure markers and progress reports pass unchanged.
+
+    Args:
+        key_file: the path of a file from `relaystream keygen`.
+        label: names the hop or the direction. Only an `unseal` with the same label opens the PDUs.
+        encrypt: if False, the bytes are authenticated and stay readable.
+        optional: if True, an empty `key_file` is no error, and every PDU then passes unchanged.
+    """
+
+    overhead: int
+
+    def __init__(
+        self, key_file: _Path, label: str = "", encrypt: bool = True, optional: bool = False
+    ) -> None: ...
+
+class unseal(_Block):
+    """Opens what `seal` made, from port "in" to port "out", and passes each PDU only once.
+
+    Others are counted and dropped, with a warning that gives the cause. Metadata, erasure markers
+    and progress reports pass unchanged.
+
+    Args:
+        key_file: the path of a copy of the sender's key file.
+        label: the sender's.
+        max_age: the seconds by which a packet's time may differ from this host's. 0 allows any.
+        encrypt: the sender's.
+        optional: if True, an empty `key_file` is no error, and every PDU then passes unchanged.
+        overhear: the label of another hop on the same frequency, dropped with no warning.
+    """
+
+    def __init__(
+        self,
+        key_file: _Path,
+        label: str = "",
+        max_age: float = 60.0,
+        encrypt: bool = True,
+        optional: bool = False,
+        overhear: str = "",
+    ) -> None: ...
+
 class pdu_delay(_Block):
     """Passes each PDU from port "in" to port "out" after a delay, unchanged and in order.
 

@@ -100,7 +100,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     fuzzer = commands.add_parser("fuzz")
-    fuzzer.add_argument("target", choices=["frames", "nodes", "packing", "packets", "reports"])
+    fuzzer.add_argument(
+        "target", choices=["frames", "nodes", "packing", "packets", "reports", "unseal"]
+    )
     fuzzer.add_argument("--seconds", type=int, default=600)
     fuzzer.add_argument("inputs", nargs="*", help="saved crashes to run again, or a corpus folder")
     commands.add_parser("soak").add_argument("--slots", type=int, default=100_000_000)

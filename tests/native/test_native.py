@@ -14,7 +14,14 @@ def output_of(result):
 
 @pytest.mark.parametrize(
     "target, runs",
-    [("frames", 30000), ("nodes", 1500), ("packing", 20000), ("packets", 500), ("reports", 500)],
+    [
+        ("frames", 30000),
+        ("nodes", 1500),
+        ("packing", 20000),
+        ("packets", 500),
+        ("reports", 500),
+        ("unseal", 1000),
+    ],
 )
 def test_fuzzing_under_asan_and_ubsan_finds_nothing(target, runs):
     result = harness.fuzz(target, "-seed=1", f"-runs={runs}", capture_output=True)
@@ -40,6 +47,10 @@ def test_the_blocks_have_no_data_race():
 
 def test_the_sequencer_alone():
     assert "passed" in output_of(harness.run([harness.build("sequencer")], [], capture_output=True))
+
+
+def test_sealing_at_the_ends_of_its_counter_and_clock():
+    assert "passed" in output_of(harness.run([harness.build("sealing")], [], capture_output=True))
 
 
 def test_includes_run_only_downward():

@@ -21,6 +21,7 @@ ARCHITECTURES = {
     "arm64": ("aarch64-linux-gnu", "qemu-aarch64"),
 }
 PACKAGES = ["libisal-dev", "libisal2", "libsodium-dev", "libsodium23"]
+PROGRAMS = ["arithmetic", "sealing", "soak"]
 SOAK_SLOTS = 100_000
 
 
@@ -68,13 +69,14 @@ def check(architecture):
     }
     defines = (f"-D{name}={value}" for name, value in options.items())
     step("cmake", "-S", harness.ROOT, "-B", ".", "-G", "Ninja", *defines, folder=folder)
-    step("cmake", "--build", ".", "--target", "arithmetic", "soak", folder=folder)
+    step("cmake", "--build", ".", "--target", *PROGRAMS, folder=folder)
     # The loader is named, or it would find this machine's own libraries first.
     libraries = Path("/usr", triplet, "lib")
     loader = next(libraries.glob("ld-linux*"))
     start = [emulator, loader, "--library-path", f"{libraries}:{library.parent}"]
     programs = folder / "tests/native"
     harness.run([*start, programs / "arithmetic"], [], check=True)
+    harness.run([*start, programs / "sealing"], [], check=True)
     harness.run([*start, programs / "soak", SOAK_SLOTS], harness.SOAK_PLANS, check=True)
 
 

@@ -5,6 +5,7 @@
 #include <gnuradio/relaystream/nodes.h>
 #include <gnuradio/relaystream/pdu_delay.h>
 #include <gnuradio/relaystream/pdu_file.h>
+#include <gnuradio/relaystream/seal.h>
 #include <gnuradio/relaystream/udp.h>
 
 using namespace gr::relaystream;
@@ -73,6 +74,23 @@ void bind_blocks(py::module_& module)
              "blind_overhead"_a = 0.5, "max_bit_rate"_a = 0.0);
     bind_block<adaptive_destination>(module, "adaptive_destination")
         .def(py::init(&adaptive_destination::make));
+
+    bind_block<seal>(module, "seal")
+        .def(py::init([](const path_argument& key_file, const std::string& label,
+                         bool encrypt, bool optional) {
+                 return seal::make(key_file.name, label, encrypt, optional);
+             }),
+             "key_file"_a, "label"_a = "", "encrypt"_a = true, "optional"_a = false)
+        .attr("overhead") = seal::overhead;
+    bind_block<unseal>(module, "unseal")
+        .def(py::init([](const path_argument& key_file, const std::string& label,
+                         double max_age, bool encrypt, bool optional,
+                         const std::string& overhear) {
+                 return unseal::make(key_file.name, label, max_age, encrypt, optional,
+                                     overhear);
+             }),
+             "key_file"_a, "label"_a = "", "max_age"_a = 60.0, "encrypt"_a = true,
+             "optional"_a = false, "overhear"_a = "");
 
     bind_block<pdu_delay>(module, "pdu_delay")
         .def(py::init(&pdu_delay::make), "delay"_a, "queue_limit"_a = 65536)

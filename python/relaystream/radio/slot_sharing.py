@@ -3,7 +3,7 @@
 
 import math
 
-from .. import codec
+from .. import codec, seal
 from ..codes import AnyPlan
 from .burst import airtime
 from .receiver import REPORT_INTERVAL
@@ -21,6 +21,7 @@ def relay_offset(
     samp_rate: float,
     turnaround: float = 0.006,
     samples_per_symbol: int = 4,
+    sealed: bool = False,
 ) -> float:
     """Return the relay's `tx_offset`: as late in the slot as its burst fits.
 
@@ -34,6 +35,7 @@ def relay_offset(
         turnaround: the seconds that the relay's host and radio need, from a sample at the
             receiving antenna to an answer at the transmitting one.
         samples_per_symbol: samples for each bit.
+        sealed: whether the frames are sealed with a key, which lengthens them.
     """
     for name, value in (("slot_period", slot_period), ("samp_rate", samp_rate)):
         if not 0 < value < math.inf:
@@ -41,10 +43,9 @@ def relay_offset(
     if not 0 <= turnaround < math.inf:
         raise ValueError(f"turnaround must be 0 or more seconds, not {turnaround}")
     # Packed frames are the longer, and the relay is not told whether the source packs.
-    first, second = (
-        airtime(codec.frame_size(plan, mtu, hop, packed=True), samp_rate, samples_per_symbol)
-        for hop in (1, 2)
-    )
+    sizes = (codec.frame_size(plan, mtu, hop, packed=True) for hop in (1, 2))
+    added = seal.overhead if sealed else 0
+    first, second = (airtime(size + added, samp_rate, samples_per_symbol) for size in sizes)
     # The modem knows that no burst began only when an empty one would have ended.
     search = airtime(0, samp_rate, samples_per_symbol) + REPORT_INTERVAL
     least = max(
