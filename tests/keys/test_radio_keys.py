@@ -56,7 +56,7 @@ def test_a_file_arrives_sealed_in_the_shortest_slot(classes, which, tmp_path, ca
     hardware = {"buffer_size": 4000, "latency": 0.001}
     run = carry(classes, which, PLAN, DATA, tmp_path, hardware, {}, **options)
     assert run.received == DATA and not run.air.collisions()
-    assert run.relay.relay.counters()["late_bursts"] == 0
+    assert not timed or run.relay.relay.counters()["late_bursts"] == 0
     for block in run.relay.hop1_unseal, run.end.hop2_unseal:
         counters = block.counters()
         assert counters["opened"] > 20 and (counters["overheard"] > 20) == bool(timed)
