@@ -6,9 +6,11 @@
 
 using namespace gr::relaystream;
 
-struct gr::relaystream::keys::sealer_probe {
+namespace gr::relaystream::keys {
+struct sealer_probe {
     static void set_counter(sealer& one, uint32_t value) { one.d_counter = value; }
 };
+} // namespace gr::relaystream::keys
 
 namespace {
 
