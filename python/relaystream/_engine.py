@@ -23,8 +23,9 @@ def _advice(error: ImportError) -> str:
         )
     if not isinstance(error, ModuleNotFoundError):
         return (
-            "a library that it was built with is missing or has changed. Install GNU Radio 3.10 "
-            "and ISA-L (apt-get install gnuradio libisal2), and build it again"
+            "a library that it was built with is missing or has changed. Install GNU Radio 3.10, "
+            "ISA-L and libsodium (apt-get install gnuradio libisal2 libsodium23), and build it "
+            "again"
         )
     if built:
         return (
