@@ -17,12 +17,13 @@ public:
                              const std::string& record,
                              int hop)
         : gr::block("destination_decoder", no_streams(), no_streams()),
-          receiver_block(clock.slot_period),
-          d_destination(code, mtu, clock, [this](const codec::delivery& message) {
-              publish(message);
-          })
+          receiver_block(clock.slot_period)
     {
-        attach(d_destination, code, hop, record);
+        attach(code, 1, mtu, hop, record, [this, mtu, clock](const plan& next) {
+            return std::make_unique<codec::destination>(
+                next, mtu, clock,
+                [this](const codec::delivery& message) { publish(message); });
+        });
         message_port_register_out(key().lost);
     }
 
@@ -34,6 +35,8 @@ public:
         all["metadata_dropped"] = d_reader.dropped();
         return all;
     }
+
+    void set_plan(const plan& code) override { change_plan(code); }
 
 private:
     void publish(const codec::delivery& message)
@@ -76,7 +79,6 @@ private:
     metadata_reader d_reader;
     uint32_t d_stream = 0;
     std::array<pmt::pmt_t, 2 * (rare_delay + 1)> d_metadata;
-    codec::destination d_destination;
 };
 
 } // namespace

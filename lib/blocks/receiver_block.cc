@@ -3,20 +3,35 @@
 
 namespace gr::relaystream::blocks {
 
-void receiver_block::attach(codec::receiver& node,
-                            const plan& code,
+void receiver_block::attach(const plan& code,
+                            int hop_index,
+                            int mtu,
                             int hop,
-                            const std::string& record)
+                            const std::string& record,
+                            codec::replanner::maker make)
 {
-    d_node = &node;
     d_hop = in_range("hop", hop, 1, 1000);
-    if (!record.empty())
-        d_trace.emplace(record, code, d_slot_period, hop);
-    node.log().on_link = [this](const codec::link_report& slots) { report(slots); };
-    node.on_refusal = [this](const codec::refusal& why) { warn_of(why); };
+    d_node.emplace(code, hop_index, mtu, [this, record, make](const plan& next) {
+        auto node = make(next);
+        node->log().on_link = [this](const codec::link_report& slots) { report(slots); };
+        node->on_refusal = [this](const codec::refusal& why) { warn_of(why); };
+        const auto begin_run = [&] {
+            d_trace.emplace(record, next, d_slot_period, d_hop);
+        };
+        if (!record.empty())
+            d_node ? shielded(begin_run) : begin_run();
+        return node;
+    });
     accept_pdus();
     message_port_register_out(key().out);
     message_port_register_out(key().link);
+}
+
+void receiver_block::change_plan(const plan& code)
+{
+    std::lock_guard lock(d_mutex);
+    d_node->set_plan(code);
+    reschedule();
 }
 
 void receiver_block::handle(const pmt::pmt_t& pdu, codec::bytes wire)
@@ -24,7 +39,7 @@ void receiver_block::handle(const pmt::pmt_t& pdu, codec::bytes wire)
     const auto progress = progress_in(pdu, wire);
     if (const auto time = progress ? progress : time_in(pdu, key().sample_time)) {
         d_sample_time = time;
-        d_node->share_channel();
+        node().share_channel();
         d_node->tick(*time);
         if (progress || hears_itself(*time))
             return;
@@ -59,7 +74,7 @@ bool receiver_block::stop()
     stop_timer();
     {
         std::lock_guard lock(d_mutex);
-        shielded([this] { d_node->log().flush(); });
+        shielded([this] { node().log().flush(); });
         publish();
     }
     return timed_block::stop();

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "nodes/receiver.h"
+#include "nodes/replanner.h"
 #include "timed_block.h"
 #include "trace_file.h"
 
@@ -21,9 +21,16 @@ protected:
     {
     }
 
-    //! Adds the ports, and starts to feed a node that the derived class owns.
-    void
-    attach(codec::receiver& node, const plan& code, int hop, const std::string& record);
+    //! Adds the ports, and starts to feed the nodes that `make` makes.
+    void attach(const plan& code,
+                int hop_index,
+                int mtu,
+                int hop,
+                const std::string& record,
+                codec::replanner::maker make);
+
+    void change_plan(const plan& code);
+    codec::receiver& node() { return d_node->node(); }
 
     counter_map node_counters();
 
@@ -48,7 +55,7 @@ private:
     void report(const codec::link_report& slots);
 
     const double d_slot_period;
-    codec::receiver* d_node = nullptr;
+    std::optional<codec::replanner> d_node;
     std::optional<double> d_sample_time;
     int d_hop = 0;
     bool d_link_connected = false;

@@ -19,16 +19,17 @@ public:
         : gr::block("relay_recoder", no_streams(), no_streams()),
           receiver_block(clock.slot_period),
           d_period(clock.slot_period),
-          d_tx_offset(tx_offset),
-          d_relay(codec::make_relay(
-              code, mtu, clock, [this](codec::bytes wire) { send_frame(wire); }))
+          d_tx_offset(tx_offset)
     {
         require(tx_offset == 0 ||
                     (tx_offset > 0 && d_period > 0 && tx_offset <= 100 * d_period),
                 "tx_offset must be 0, or with a slot_period up to 100 of those, not ",
                 tx_offset);
         d_tx_times.fill(-codec::never);
-        attach(*d_relay, code, hop, record);
+        attach(code, 0, mtu, hop, record, [this, mtu, clock](const plan& next) {
+            return codec::make_relay(next, mtu, clock,
+                                     [this](codec::bytes wire) { send_frame(wire); });
+        });
     }
 
     ~relay_recoder_impl() override { stop_timer(); }
@@ -43,12 +44,14 @@ public:
         return all;
     }
 
+    void set_plan(const plan& code) override { change_plan(code); }
+
 private:
     void send_frame(codec::bytes wire)
     {
         if (d_tx_offset == 0)
             return send(key().out, make_pdu(wire));
-        const double time = d_relay->slot_start() + d_tx_offset;
+        const double time = static_cast<codec::relay&>(node()).slot_start() + d_tx_offset;
         if (!sample_time() || time <= *sample_time()) {
             ++d_late_bursts;
             return d_warn(
@@ -81,7 +84,6 @@ private:
     size_t d_tx_count = 0;
     std::atomic<int64_t> d_late_bursts{ 0 };
     std::atomic<int64_t> d_own_bursts{ 0 };
-    const std::unique_ptr<codec::relay> d_relay;
 };
 
 } // namespace

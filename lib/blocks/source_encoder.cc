@@ -57,6 +57,13 @@ public:
         return all;
     }
 
+    void set_plan(const plan& code) override
+    {
+        std::lock_guard lock(d_mutex);
+        d_source.set_plan(code);
+        publish();
+    }
+
 private:
     void handle(const pmt::pmt_t& pdu, codec::bytes payload) override
     {

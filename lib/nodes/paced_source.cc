@@ -3,6 +3,17 @@
 
 namespace gr::relaystream::codec {
 
+namespace {
+
+// After a stall, one more idle slot than the hops can erase in a row.
+void fit_to(pacer& clock, const plan& code)
+{
+    clock.set_stall(code.end_to_end ? code.T / 2 : code.hops[0].b,
+                    code.tail() - code.T + 1);
+}
+
+} // namespace
+
 paced_source::paced_source(const plan& code,
                            int mtu,
                            const settings& setup,
@@ -10,16 +21,15 @@ paced_source::paced_source(const plan& code,
     : advice(text("shorten slot_period, ",
                   setup.slot_bytes ? "raise" : "set",
                   " slot_bytes, or limit the wait with max_wait")),
-      d_T(code.T),
+      d_mtu(mtu),
+      d_plan(code),
       d_source(code, mtu),
       d_settings(setup),
-      // After a stall, one more idle slot than the hops can erase in a row.
-      d_pacer(setup.slot_period,
-              code.end_to_end ? code.T / 2 : code.hops[0].b,
-              code.tail() - code.T + 1),
+      d_pacer(setup.slot_period),
       d_send(std::move(send)),
       d_queue(in_range("queue_limit", setup.queue_limit, 1, 1000000))
 {
+    fit_to(d_pacer, code);
     in_range("flush_after", setup.flush_after, 0, 86400);
     in_range("max_wait", setup.max_wait, 0, 86400);
     if (setup.slot_bytes == 0)
@@ -71,17 +81,42 @@ bool paced_source::offer(datagram payload, double now, receipt kept)
     return true;
 }
 
+void paced_source::set_plan(const plan& code)
+{
+    if (code.fingerprint == d_plan.fingerprint)
+        return d_successor.reset();
+    d_successor = { code, source(code, d_mtu, (d_source.stream() + 1) & max_stream) };
+    if (!paced())
+        d_source.flush(d_send);
+    change_plan_at_rest();
+}
+
+void paced_source::change_plan_at_rest()
+{
+    if (!d_successor || !d_source.at_rest() || in_longer_tail() || has_payload())
+        return;
+    for (const auto& [name, count] : d_source.counters())
+        d_earlier[name] += count;
+    std::tie(d_plan, d_source) = std::move(*d_successor);
+    d_successor.reset();
+    fit_to(d_pacer, d_plan);
+    if (d_packer) {
+        d_packer.emplace(d_settings.slot_bytes);
+        d_source.set_datagrams(0);
+    }
+}
+
 void paced_source::restart_at(double now)
 {
-    d_pacer.restart_at(now, d_T);
-    d_ready = now + d_T * d_settings.slot_period;
+    d_pacer.restart_at(now, d_plan.T);
+    d_ready = now + d_plan.T * d_settings.slot_period;
 }
 
 double paced_source::next_tick() const
 {
     if (silent())
         return never;
-    return paced() ? d_pacer.next_slot(d_queued > 0) : d_flush_time;
+    return paced() ? d_pacer.next_slot(has_payload()) : d_flush_time;
 }
 
 void paced_source::tick(double now)
@@ -91,6 +126,7 @@ void paced_source::tick(double now)
             send_slot(now);
         else
             d_source.flush(d_send);
+        change_plan_at_rest();
     }
 }
 
@@ -123,7 +159,7 @@ void paced_source::send_slot(double now)
         !d_settings.continuous) // the receivers' clocks have stopped too
         d_pacer.resume(now);
     drop_expired(now);
-    if (d_pacer.take_slot(now) && d_queued > 0)
+    if (d_pacer.take_slot(now) && has_payload())
         send_from_queue(now);
     else
         d_send(d_source.push(std::nullopt));
@@ -142,7 +178,7 @@ void paced_source::send_from_queue(double now)
         return d_send(frame);
     }
     d_packer->begin_slot();
-    for (; d_queued > 0; drop_expired(now)) {
+    for (; has_payload(); drop_expired(now)) {
         const bool begun = d_packer->in_datagram();
         const bool ended = d_packer->add(d_queue[d_front].view());
         if (!begun && (ended || d_packer->in_datagram()))
@@ -158,8 +194,8 @@ void paced_source::send_from_queue(double now)
 void paced_source::note_wait(double seconds)
 {
     d_wait = paced() ? std::clamp(seconds / d_settings.slot_period, 0.0, 1e15) : 0;
-    if (d_wait > d_T && d_worst_wait <= d_T && on_warning)
-        on_warning(text("payloads wait at the source for more than T = ", d_T,
+    if (d_wait > d_plan.T && d_worst_wait <= d_plan.T && on_warning)
+        on_warning(text("payloads wait at the source for more than T = ", d_plan.T,
                         " slots, which adds to their delay (counter worst_wait); ",
                         advice));
     d_worst_wait = std::max(d_worst_wait, d_wait);
@@ -175,6 +211,8 @@ void paced_source::finish()
 counter_map paced_source::counters() const
 {
     counter_map all = d_source.counters();
+    for (const auto& [name, count] : d_earlier)
+        all[name] += count;
     all.insert({ { "payloads", d_payloads },
                  { "queued", d_queued },
                  { "dropped", d_overflowed + d_expired },

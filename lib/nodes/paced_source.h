@@ -34,6 +34,10 @@ public:
     //! travels only with packing.
     bool offer(datagram payload, double now, receipt kept = {});
 
+    //! It ends its stream with the usual tail, and starts another on this plan. Throws
+    //! std::invalid_argument for a plan that cannot run, and then nothing changes.
+    void set_plan(const plan& code);
+
     //! Of a continuous source: the next slot is due now. The first T from there are idle.
     void restart_at(double now);
     //! While a frame is being sent: when its slot was due.
@@ -85,14 +89,23 @@ private:
     {
         return now - std::max(d_queue[d_front].since, d_ready);
     }
+    //! Whether a payload may go into the next slot.
+    bool has_payload() const
+    {
+        return d_queued > 0 && (!d_successor || (d_packer && d_packer->in_datagram()));
+    }
+    void change_plan_at_rest();
     void pop();
     void drop_expired(double now);
     void send_slot(double now);
     void send_from_queue(double now);
     void note_wait(double seconds);
 
-    const int d_T;
+    const int d_mtu;
+    plan d_plan;
     source d_source;
+    std::optional<std::pair<plan, source>> d_successor;
+    counter_map d_earlier; // of the streams before
     settings d_settings;
     pacer d_pacer;
     std::optional<packer> d_packer;

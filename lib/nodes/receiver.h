@@ -12,15 +12,18 @@ class receiver : protected slot_handler
 public:
     virtual ~receiver() = default;
 
-    //! Takes any bytes at all. `now` matters only with a clock.
-    void push(bytes wire, double now = 0)
+    //! Takes any bytes at all, and returns false if it refuses them. `now` matters only
+    //! with a clock.
+    bool push(bytes wire, double now = 0)
     {
         if (const frame* parsed = d_format.parse(wire)) {
             d_overheard_in_a_row = 0;
             d_slots.push(*parsed, now);
         } else if (!overhears(d_format.last_refusal())) {
             refuse(d_format.last_refusal());
+            return false;
         }
+        return true;
     }
 
     //! From now on it expects to hear the other hop too, as on one frequency.
@@ -33,6 +36,7 @@ public:
     void finish() { d_slots.finish(); }
     void expect(uint32_t stream) { d_slots.expect(stream); }
     slot_log& log() { return d_slots.log(); }
+    const sequencer& slots() const { return d_slots; }
 
     virtual counter_map counters() const
     {

@@ -11,14 +11,15 @@ namespace gr::relaystream::codec {
 class pacer
 {
 public:
+    explicit pacer(double period) : d_period(checked_period(period)) {}
+
     //! A slot that is more than `max_lateness` periods late has been given up by the
     //! relay, so it goes out idle. So do the `idle_after_stall` slots behind it: their
     //! headers tell the destination that the missing slots held no message.
-    pacer(double period, int max_lateness, int idle_after_stall)
-        : d_period(checked_period(period)),
-          d_max_lateness(max_lateness * period),
-          d_idle_after_stall(idle_after_stall)
+    void set_stall(int max_lateness, int idle_after_stall)
     {
+        d_max_lateness = max_lateness * d_period;
+        d_idle_after_stall = idle_after_stall;
     }
 
     //! A payload ends a pause. The slots go on from now, but never sooner than they would
@@ -61,8 +62,8 @@ public:
 
 private:
     double d_period;
-    double d_max_lateness;
-    int d_idle_after_stall;
+    double d_max_lateness = 0;
+    int d_idle_after_stall = 0;
     double d_due = -never;
     int d_idle_owed = 0;
 };

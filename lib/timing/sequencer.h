@@ -83,6 +83,11 @@ public:
     //! Follows this stream from slot 0, without waiting for a frame of it.
     void expect(uint32_t stream) { begin_stream(stream, 0); }
 
+    //! How far out of order frames may come: in slots, and in seconds.
+    int reach() const { return d_reach; }
+    double longest_wait() const { return d_long_wait * d_setup.clock.slot_period; }
+
+    bool locked() const { return d_lock.locked(); }
     uint32_t stream() const { return d_lock.stream(); }
     //! The first slot of this stream that closed here.
     int64_t first() const { return d_first; }

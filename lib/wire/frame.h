@@ -91,6 +91,10 @@ std::string mtu_mismatch(int mtu);
 //! The most bytes that a frame has on a hop (0 or 1) with payloads up to this size.
 size_t frame_size(const plan& code, int payload_size, int hop_index, bool packed = false);
 
+//! What a header says, unchecked. The slot is modulo slot_modulus.
+inline uint32_t stream_of(bytes wire) { return get_little_endian<3>(wire.data + 4); }
+inline int64_t slot_of(bytes wire) { return get_little_endian<3>(wire.data + 7); }
+
 //! Which hop (0 or 1) a frame says that it belongs to.
 int hop_of(bytes wire);
 

@@ -44,6 +44,10 @@ public:
                      const std::string& advice = "");
 
     virtual counter_map counters() = 0;
+
+    //! Ends the stream with its tail, and starts another on this plan. Call it on all the
+    //! nodes, in any order.
+    virtual void set_plan(const plan& code) = 0;
 };
 
 //! Decodes hop 1 symbol by symbol, and encodes the symbols again for hop 2. With an
@@ -72,6 +76,9 @@ public:
                      double tx_offset = 0);
 
     virtual counter_map counters() = 0;
+
+    //! Changes to this plan when the source does.
+    virtual void set_plan(const plan& code) = 0;
 };
 
 //! Delivers each payload in order at "out", or reports it at "lost", within T slots.
@@ -89,6 +96,9 @@ public:
                      int hop = 2);
 
     virtual counter_map counters() = 0;
+
+    //! Changes to this plan when the source does.
+    virtual void set_plan(const plan& code) = 0;
 };
 
 } // namespace gr::relaystream

@@ -43,12 +43,16 @@ auto bind_block(py::module_& module, const char* name)
 
 void bind_blocks(py::module_& module)
 {
+    const char* const replanning =
+        "Change to another `plan` while it runs. Call it on all nodes, in any order.";
     bind_block<source_encoder>(module, "source_encoder")
+        .def("set_plan", &source_encoder::set_plan, "plan"_a, replanning)
         .def(py::init(&source_encoder::make), "plan"_a, "mtu"_a = default_mtu,
              "slot_period"_a = 0.0, "flush_after"_a = 0.1, "queue_limit"_a = 1024,
              "slot_bytes"_a = 0, "max_wait"_a = 0.0, "metadata"_a = py::tuple(),
              "tx_offset"_a = 0.0, "advice"_a = "");
     bind_block<relay_recoder>(module, "relay_recoder")
+        .def("set_plan", &relay_recoder::set_plan, "plan"_a, replanning)
         .def(py::init([](const plan& code, int mtu, double slot_period, double grace,
                          const path_argument& record, int hop, double tx_offset) {
                  return relay_recoder::make(code, mtu, slot_period, grace, record.name,
@@ -57,6 +61,7 @@ void bind_blocks(py::module_& module)
              "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0, "grace"_a = 1.0,
              "record"_a = "", "hop"_a = 1, "tx_offset"_a = 0.0);
     bind_block<destination_decoder>(module, "destination_decoder")
+        .def("set_plan", &destination_decoder::set_plan, "plan"_a, replanning)
         .def(py::init([](const plan& code, int mtu, double slot_period, double grace,
                          const path_argument& record, int hop) {
                  return destination_decoder::make(code, mtu, slot_period, grace,

@@ -3,6 +3,7 @@
 #include "nodes/destination.h"
 #include "nodes/paced_source.h"
 #include "nodes/relay.h"
+#include "nodes/replanner.h"
 
 using namespace gr::relaystream;
 using namespace pybind11::literals;
@@ -30,33 +31,22 @@ py::object to_python(const codec::delivery& message)
         message.number });
 }
 
-template <typename Node, typename... Arguments>
-std::unique_ptr<Node> make_node(Arguments&&... arguments)
-{
-    if constexpr (std::is_same_v<Node, codec::relay>)
-        return codec::make_relay(std::forward<Arguments>(arguments)...);
-    else
-        return std::make_unique<Node>(std::forward<Arguments>(arguments)...);
-}
-
 //! A node whose callback fills a list, which each call hands over.
 template <typename Node>
 struct collecting {
-    template <typename... Arguments>
-    explicit collecting(Arguments&&... arguments)
-        : owned(make_node<Node>(
-              std::forward<Arguments>(arguments)...,
-              [this](const auto& item) { output.append(to_python(item)); }))
+    auto sink()
     {
+        return [this](const auto& item) { output.append(to_python(item)); };
     }
-
     py::list take() { return std::exchange(output, py::list()); }
 
     py::list output;
     std::optional<std::string> last_refusal;
     std::string trace;
-    const std::unique_ptr<Node> owned;
-    Node& node = *owned;
+    std::optional<std::conditional_t<std::is_same_v<Node, codec::paced_source>,
+                                     Node,
+                                     codec::replanner>>
+        node;
 };
 
 template <typename Node>
@@ -67,15 +57,24 @@ py::class_<collecting<Node>> bind_timed(py::module_& module, const char* name)
         .def(
             "tick",
             [](self& one, double now) {
-                one.node.tick(now);
+                one.node->tick(now);
                 return one.take();
             },
             "now"_a, "Let time pass until `now`, in seconds, and return what falls due.")
+        .def(
+            "set_plan",
+            [](self& one, const plan& code) {
+                one.node->set_plan(code);
+                return one.take();
+            },
+            "plan"_a,
+            "Change to another `plan`, on all nodes in any order, and return what falls "
+            "due.")
         .def_property_readonly(
-            "next_tick", [](self& one) { return unless_never(one.node.next_tick()); },
+            "next_tick", [](self& one) { return unless_never(one.node->next_tick()); },
             "When tick() next has work to do, or None.")
         .def(
-            "counters", [](self& one) { return one.node.counters(); },
+            "counters", [](self& one) { return one.node->counters(); },
             "The node's counters.");
 }
 
@@ -85,25 +84,35 @@ void bind_receiver(py::module_& module, const char* name)
     using self = collecting<Node>;
     const auto make = [name](const plan& code, int mtu, double slot_period, double grace,
                              bool record) {
-        auto one = std::make_unique<self>(code, mtu, codec::timing{ slot_period, grace });
-        one->node.on_refusal = [name,
-                                &last = one->last_refusal](const codec::refusal& why) {
-            if (why.kind != codec::fault::malformed && last != why.reason)
-                warn(name, why.reason);
-            last = why.reason;
-        };
-        if (record)
-            one->node.log().on_link = [&trace =
-                                           one->trace](const codec::link_report& slots) {
-                trace.append(slots.count, slots.erased);
+        constexpr bool is_relay = std::is_same_v<Node, codec::relay>;
+        const codec::timing clock{ slot_period, grace };
+        auto one = std::make_unique<self>();
+        one->node.emplace(code, !is_relay, mtu, [=, &own = *one](const plan& next) {
+            std::unique_ptr<codec::receiver> node;
+            if constexpr (is_relay)
+                node = codec::make_relay(next, mtu, clock, own.sink());
+            else
+                node = std::make_unique<Node>(next, mtu, clock, own.sink());
+            node->on_refusal = [name,
+                                &last = own.last_refusal](const codec::refusal& why) {
+                if (why.kind != codec::fault::malformed && last != why.reason)
+                    warn(name, why.reason);
+                last = why.reason;
             };
+            if (record)
+                node->log().on_link = [&trace =
+                                           own.trace](const codec::link_report& slots) {
+                    trace.append(slots.count, slots.erased);
+                };
+            return node;
+        });
         return one;
     };
     const auto push = [](self& one, std::optional<buffer_argument> frame, double now) {
         if (!frame)
-            one.node.push_erasure();
+            one.node->push_erasure();
         else
-            one.node.push(view(*frame), now);
+            one.node->push(view(*frame), now);
         return one.take();
     };
     bind_timed<Node>(module, name)
@@ -115,7 +124,7 @@ void bind_receiver(py::module_& module, const char* name)
         .def(
             "finish",
             [](self& one) {
-                one.node.finish();
+                one.node->finish();
                 return one.take();
             },
             "No more frames will come: settle what is in flight.")
@@ -158,11 +167,13 @@ void bind_sources(py::module_& module)
     const auto make_paced = [](const plan& code, int mtu, double slot_period,
                                double flush_after, int queue_limit, int slot_bytes,
                                double max_wait) {
-        auto one = std::make_unique<paced>(
-            code, mtu,
-            codec::paced_source::settings{ slot_period, flush_after, queue_limit,
-                                           slot_bytes, max_wait });
-        one->node.on_warning = [](const std::string& why) { warn("PacedSource", why); };
+        auto one = std::make_unique<paced>();
+        one->node.emplace(code, mtu,
+                          codec::paced_source::settings{ slot_period, flush_after,
+                                                         queue_limit, slot_bytes,
+                                                         max_wait },
+                          one->sink());
+        one->node->on_warning = [](const std::string& why) { warn("PacedSource", why); };
         return one;
     };
     const codec::paced_source::settings usual;
@@ -174,7 +185,7 @@ void bind_sources(py::module_& module)
         .def(
             "push",
             [](paced& one, buffer_argument payload, double now) {
-                one.node.offer({ view(payload), {} }, now);
+                one.node->offer({ view(payload), {} }, now);
                 return one.take();
             },
             "payload"_a, "now"_a,
@@ -183,7 +194,7 @@ void bind_sources(py::module_& module)
         .def(
             "finish",
             [](paced& one) {
-                one.node.finish();
+                one.node->finish();
                 return one.take();
             },
             "No more payloads will come. Without a slot period, return the idle frames "
