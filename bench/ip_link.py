@@ -1,112 +1,125 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""TCP's throughput through the IP link, with and without coding. Run it as root.
+"""TCP's throughput through an IP link, with and without coding. Run it as root.
 
-Both runs use the flowgraphs of examples/ip between three network namespaces; the uncoded one has
-the coding blocks cut out. Each of the four hops loses frames independently and is limited to the
-same bit rate, so the code pays for its parities. This process delays all that leaves the relay.
+The link runs between three network namespaces: `relaystream node --tun` with a key, or socat for
+the uncoded one. Both hops are limited to the same bit rate each way by tc, so the code pays for
+what it adds. This process delays the packets, and loses them independently in both directions.
 """
 
 import argparse
 import contextlib
-import queue
-import socket
+import gc
+import shutil
 import sys
-import tempfile
-import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from gnuradio.relaystream.resources import EXAMPLES
+from gnuradio.relaystream.simulation.links import IP_HEADERS, Link
+from hops import HOST, Emulator, Hop, fresh_key, start
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
-import namespace_support as spaces  # noqa: E402
-from example_support import grcc, read_grc, write_grc  # noqa: E402
+import namespace_support as spaces
+from example_support import Node
 
-CODING = ("source_encoder", "relay_recoder", "destination_decoder")
-Scripts = dict[str, Path]
+PORT = 7200  # in each namespace
+MTU = 1500
+(A, NEAR_A), (B, NEAR_B) = spaces.WIRES.values()
+Names = dict[str, str]
 
 
-def without_coding(path: Path, directory: Path) -> Path:
-    """Write a copy of a flowgraph whose wires go round its coding blocks."""
-    graph = read_grc(path)
-    cut = {block["name"] for block in graph["blocks"] if block["id"].endswith(CODING)}
-    graph["blocks"] = [block for block in graph["blocks"] if block["name"] not in cut]
-    onward = {wire[0]: wire[2:] for wire in graph["connections"] if wire[0] in cut}
-    kept = [wire for wire in graph["connections"] if wire[0] not in cut]
-    graph["connections"] = [wire[:2] + onward.get(wire[2], wire[2:]) for wire in kept]
-    return write_grc(graph, directory)
+def start_nodes(emulator: Emulator, names: Names, hops: list[Hop], deadline: int) -> list[Node]:
+    key = emulator.enter_context(fresh_key())
+    send = "--send-host {} --send-port {}"
+    scripts = {
+        "b": f"destination --tun rs0 --listen-host {B} --listen-port {PORT}",
+        "relay": f"relay --listen-port {PORT} {send.format(*hops[1].address)}",
+        "a": f"source --tun rs0 {send.format(*hops[0].address)}",
+    }
+    nodes = []
+    for role, script in scripts.items():
+        with spaces.inside(names[role]):
+            node = Node(script, deadline_ms=deadline, key=key, report=0)
+        nodes.append(emulator.enter_context(node))
+    for node in nodes:
+        node.wait_for("is up")
+    return nodes
+
+
+def start_socat(emulator: Emulator, names: Names, hops: list[Hop]) -> None:
+    wires = {"a": "UDP4:{}:{}".format(*hops[0].address), "b": f"UDP4-LISTEN:{PORT},bind={B}"}
+    for end, wire in wires.items():
+        ip = ("ip", "-n", names[end])
+        spaces.run(*ip, "tuntap", "add", "dev", "rs0", "mode", "tun")
+        spaces.run(*ip, "link", "set", "rs0", "mtu", str(MTU - IP_HEADERS), "up")
+        with spaces.inside(names[end]):
+            start(emulator, "socat", "TUN,tun-name=rs0,iff-no-pi", wire)
+        time.sleep(0.3)
 
 
 @contextlib.contextmanager
-def delay_line(namespace: str, target: tuple[str, int], seconds: float) -> Iterator[int]:
-    """Yield a loopback port in the namespace whose datagrams go on to the target after a delay."""
-    with spaces.inside(namespace):
-        inlet, outlet = (socket.socket(type=socket.SOCK_DGRAM) for _ in range(2))
-    inlet.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
-    inlet.bind(("127.0.0.1", 0))
-    waiting: queue.SimpleQueue[tuple[float, bytes] | None] = queue.SimpleQueue()
-
-    def take() -> None:
-        while frame := inlet.recv(65535):
-            waiting.put((time.monotonic() + seconds, frame))
-        waiting.put(None)
-
-    def give() -> None:
-        for due, frame in iter(waiting.get, None):
-            time.sleep(max(0.0, due - time.monotonic()))
-            outlet.sendto(frame, target)
-
-    threads = [threading.Thread(target=job, daemon=True) for job in (take, give)]
-    for thread in threads:
-        thread.start()
-    with inlet, outlet:
-        try:
-            yield inlet.getsockname()[1]
-        finally:
-            outlet.sendto(b"", inlet.getsockname())
-            for thread in threads:
-                thread.join(5)
-
-
-def measure(scripts: Scripts, loss: float, args: argparse.Namespace) -> Iterator[str]:
-    """Yield a table cell for each congestion control, all on one fresh link."""
-    with spaces.network() as names, contextlib.ExitStack() as stack:
-        spaces.run("ip", "-n", names["relay"], "link", "set", "lo", "up")
-        detours: dict[str, object] = {}
-        for number, (end, (address, _)) in enumerate(spaces.WIRES.items()):
+def ip_link(coded: bool, loss: float, args: argparse.Namespace) -> Iterator[Names]:
+    link = Link(args.round_trip / 4e3, loss)
+    with spaces.network() as names, Emulator() as emulator:
+        for name in names.values():
+            spaces.run("ip", "-n", name, "link", "set", "lo", "up")
+        for end in spaces.WIRES:
+            spaces.run("ip", "-n", names[end], "link", "delete", "rs0")  # A node makes its own.
             for role, device in ((end, "wire"), ("relay", f"to-{end}")):
-                limit = f"root tbf rate {args.mbits}mbit burst 3000 latency 100ms"
+                limit = f"root tbf rate {args.mbits}mbit burst 3000 latency {args.queue}ms"
                 spaces.run(*f"tc -n {names[role]} qdisc add dev {device} {limit}".split())
-            line = delay_line(names["relay"], (address, 7200 + number), args.round_trip / 2000)
-            detours |= {f"{end}_host": "127.0.0.1", f"{end}_port": stack.enter_context(line)}
-        stack.enter_context(spaces.ip_link(names, scripts, detours, loss=loss))
-        for control in args.congestion:
-            totals = spaces.iperf3(names, "--time", str(args.seconds), "--congestion", control)
-            rate = totals["sum_received"]["bits_per_second"] / 1e6
-            yield f"{rate:.2f} ({totals['sum_sent']['retransmits']})"
+        with spaces.inside(names["relay"]):
+            second = Hop(emulator, link, (args.seed, 2), (B, PORT), (HOST, NEAR_B))
+            middle = (HOST, PORT) if coded else second.address
+            hops = [Hop(emulator, link, (args.seed, 1), middle, (NEAR_A, HOST)), second]
+        emulator.enter_context(emulator.in_background())
+        nodes = []
+        if coded:
+            nodes = start_nodes(emulator, names, hops, args.deadline_ms)
+        else:
+            start_socat(emulator, names, hops)
+        for end, address in spaces.TUNNEL.items():
+            spaces.run("ip", "-n", names[end], "address", "add", f"{address}/24", "dev", "rs0")
+        for hop in hops:
+            hop.begin(time.time())
+        yield names
+        if args.verbose:
+            for node in nodes:
+                node.stop()
+                print(node.output)
+            print(f"Largest IP packet: {max(hop.largest for hop in hops):,} bytes")
+            late = "The emulator's lateness in ms: median {:.1f}, 99% {:.1f}, most {:.1f}"
+            print(late.format(*emulator.late_ms()))
+
+
+def measure(coded: bool, loss: float, control: str, args: argparse.Namespace) -> str:
+    with ip_link(coded, loss, args) as names:
+        totals = spaces.iperf3(names, "--time", str(args.seconds), "--congestion", control)
+    rate = totals["sum_received"]["bits_per_second"] / 1e6
+    return f"{rate:.2f} ({totals['sum_sent']['retransmits']})"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--loss", type=float, nargs="+", default=[0, 0.05], help="on each hop")
     parser.add_argument("--mbits", type=float, default=10, help="each hop's bit rate")
-    parser.add_argument("--round-trip", type=float, default=40, help="added delay, in ms")
+    parser.add_argument("--queue", type=int, default=100, help="each hop's queue, in ms")
+    parser.add_argument("--round-trip", type=float, default=40, help="over both hops, in ms")
+    parser.add_argument("--deadline-ms", type=int, default=100)
     parser.add_argument("--seconds", type=int, default=10, help="the length of each transfer")
     parser.add_argument("--congestion", nargs="+", default=["cubic", "bbr"], help="TCP's controls")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--verbose", action="store_true", help="print the nodes' counters too")
     args = parser.parse_args()
-    paths = sorted(EXAMPLES.glob("ip/*.grc"))
-    with tempfile.TemporaryDirectory() as coded, tempfile.TemporaryDirectory() as plain:
-        links = {
-            "Uncoded": grcc([without_coding(path, Path(plain)) for path in paths], Path(plain)),
-            "Coded": grcc(paths, Path(coded)),
-        }
-        print("Mbit/s received (segments sent again)\n")
-        print("| Loss on each hop | Link |", " | ".join(args.congestion), "|")
-        for loss in args.loss:
-            for name, scripts in links.items():
-                cells = " | ".join(measure(scripts, loss, args))
-                print(f"| {loss:.0%} | {name} | {cells} |", flush=True)
+    if not shutil.which("socat"):
+        sys.exit("this benchmark needs socat: apt-get install socat")
+    gc.disable()  # A collection would make the hops late.
+    print("Mbit/s received (segments sent again)\n")
+    print("| Loss on each hop | Link |", " | ".join(args.congestion), "|")
+    for loss in args.loss:
+        for name, coded in (("Uncoded", False), ("Coded", True)):
+            cells = " | ".join(measure(coded, loss, each, args) for each in args.congestion)
+            print(f"| {loss:.0%} | {name} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

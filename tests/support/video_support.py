@@ -20,6 +20,12 @@ def encode_clip(path, seconds):
     subprocess.run([*FFMPEG, "-f", "lavfi", "-i", picture, *codec.split(), path], check=True)
 
 
+def play_command(path, port):
+    """The command that sends a clip to a loopback port in real time."""
+    url = f"udp://127.0.0.1:{port}?pkt_size=1316&localaddr=127.0.0.1"
+    return [*FFMPEG, "-re", "-i", str(path), "-c", "copy", "-f", "mpegts", url]
+
+
 def decode(stream):
     """The number of pictures in an MPEG transport stream, and the decoder's complaints."""
     command = [*FFMPEG, "-xerror", "-err_detect", "explode", "-i", "-", "-f", "framecrc", "-"]
@@ -49,9 +55,7 @@ def send_clip(path, traffic, receivers="", silence=3.0):
         first, *outputs = [tap.getsockname()[1] for tap in taps]
         scripts = [f"{role} {traffic}" for role in roles]
         nodes = stack.enter_context(running_nodes(scripts, ports, outputs, report=0))
-        url = f"udp://127.0.0.1:{first}?pkt_size=1316&localaddr=127.0.0.1"
-        command = [*FFMPEG, "-re", "-i", path, "-c", "copy", "-f", "mpegts", url]
-        player = stack.enter_context(subprocess.Popen(command))
+        player = stack.enter_context(subprocess.Popen(play_command(path, first)))
         stack.callback(player.kill)
         while True:
             ended = player.poll() is not None
