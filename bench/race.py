@@ -115,7 +115,7 @@ def race(name: str, rival: str, seconds: float, seed: int) -> dict[str, Any]:
 
 def cell(run: dict[str, Any]) -> str:
     lost = f"{run['missed'] / run['sent']:.2%}" if run["missed"] else "0"
-    return f"{lost}, {run['bytes']:.2f}, {run['median_ms']:.0f} ms"
+    return f"{lost}, {run['bytes']:.2f}, {run['median_ms']:.1f} ms"
 
 
 def main() -> None:

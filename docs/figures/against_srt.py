@@ -14,7 +14,7 @@ COLOURS = ("#0072B2", "#D55E00", "#E69F00")  # Okabe and Ito's
 PANELS = {
     "Lost or late (%)": (lambda run: 100 * run["missed"] / run["sent"], ".2f"),
     "Bytes, over the plain traffic's": (lambda run: run["bytes"], ".2f"),
-    "Median added delay (ms)": (lambda run: run["median_ms"], ".0f"),
+    "Median added delay (ms)": (lambda run: run["median_ms"], ".1f"),
 }
 
 
