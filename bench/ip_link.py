@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """TCP's throughput through an IP link, with and without coding. Run it as root.
 
-The link runs between three network namespaces: `relaystream node --tun` with a key, or socat for
-the uncoded one. Both hops are limited to the same bit rate each way by tc, so the code pays for
+The link runs between three network namespaces: `relaystream node --tun`, or socat for the uncoded
+one. Both hops are limited to the same bit rate each way by tc, so the code pays for
 what it adds. This process delays the packets, and loses them independently in both directions.
 """
 
@@ -28,8 +28,7 @@ MTU = 1500
 Names = dict[str, str]
 
 
-def start_nodes(emulator: Emulator, names: Names, hops: list[Hop], deadline: int) -> list[Node]:
-    key = emulator.enter_context(fresh_key())
+def start_nodes(emulator: Emulator, names: Names, hops: list[Hop], options: str) -> list[Node]:
     send = "--send-host {} --send-port {}"
     scripts = {
         "b": f"destination --tun rs0 --listen-host {B} --listen-port {PORT}",
@@ -39,7 +38,7 @@ def start_nodes(emulator: Emulator, names: Names, hops: list[Hop], deadline: int
     nodes = []
     for role, script in scripts.items():
         with spaces.inside(names[role]):
-            node = Node(script, deadline_ms=deadline, key=key, report=0)
+            node = Node(f"{script} {options}", report=0)
         nodes.append(emulator.enter_context(node))
     for node in nodes:
         node.wait_for("is up")
@@ -58,7 +57,8 @@ def start_socat(emulator: Emulator, names: Names, hops: list[Hop]) -> None:
 
 
 @contextlib.contextmanager
-def ip_link(coded: bool, loss: float, args: argparse.Namespace) -> Iterator[Names]:
+def ip_link(options: str | None, loss: float, args: argparse.Namespace) -> Iterator[Names]:
+    """A link through nodes with these options, or through socat with None."""
     link = Link(args.round_trip / 4e3, loss)
     with spaces.network() as names, Emulator() as emulator:
         for name in names.values():
@@ -70,12 +70,12 @@ def ip_link(coded: bool, loss: float, args: argparse.Namespace) -> Iterator[Name
                 spaces.run(*f"tc -n {names[role]} qdisc add dev {device} {limit}".split())
         with spaces.inside(names["relay"]):
             second = Hop(emulator, link, (args.seed, 2), (B, PORT), (HOST, NEAR_B))
-            middle = (HOST, PORT) if coded else second.address
+            middle = (HOST, PORT) if options else second.address
             hops = [Hop(emulator, link, (args.seed, 1), middle, (NEAR_A, HOST)), second]
         emulator.enter_context(emulator.in_background())
         nodes = []
-        if coded:
-            nodes = start_nodes(emulator, names, hops, args.deadline_ms)
+        if options:
+            nodes = start_nodes(emulator, names, hops, options)
         else:
             start_socat(emulator, names, hops)
         for end, address in spaces.TUNNEL.items():
@@ -92,8 +92,8 @@ def ip_link(coded: bool, loss: float, args: argparse.Namespace) -> Iterator[Name
             print(late.format(*emulator.late_ms()))
 
 
-def measure(coded: bool, loss: float, control: str, args: argparse.Namespace) -> str:
-    with ip_link(coded, loss, args) as names:
+def measure(options: str | None, loss: float, control: str, args: argparse.Namespace) -> str:
+    with ip_link(options, loss, args) as names:
         totals = spaces.iperf3(names, "--time", str(args.seconds), "--congestion", control)
     rate = totals["sum_received"]["bits_per_second"] / 1e6
     return f"{rate:.2f} ({totals['sum_sent']['retransmits']})"
@@ -116,10 +116,13 @@ def main() -> None:
     gc.disable()  # A collection would make the hops late.
     print("Mbit/s received (segments sent again)\n")
     print("| Loss on each hop | Link |", " | ".join(args.congestion), "|")
-    for loss in args.loss:
-        for name, coded in (("Uncoded", False), ("Coded", True)):
-            cells = " | ".join(measure(coded, loss, each, args) for each in args.congestion)
-            print(f"| {loss:.0%} | {name} | {cells} |", flush=True)
+    with fresh_key() as key:
+        coded = f"--deadline-ms {args.deadline_ms}"
+        links = {"Uncoded": None, "Coded": coded, "Coded, with a key": f"{coded} --key {key}"}
+        for loss in args.loss:
+            for name, options in links.items():
+                cells = " | ".join(measure(options, loss, each, args) for each in args.congestion)
+                print(f"| {loss:.0%} | {name} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 
 All is measured from outside, on loopback. A cell gives the datagrams that were lost or over 100 ms
 late, the bytes on a hop over the plain traffic's, and the median delay beyond the hops' own.
-docs/against-srt.md has the method.
+All that SRT delivers counts as on time. docs/against-srt.md has the method.
 """
 
 import argparse
@@ -28,6 +28,7 @@ from example_support import free_ports, running_nodes
 LINKS = list(ROWS)[:7]
 SRT_LATENCY = 80  # ms in all. SRT delivers some milliseconds after it.
 TAIL = 0.5  # seconds of uncounted traffic at the end, which reveals the last losses
+STALL = 30  # ms of lateness in the emulator, beyond which the machine has spoilt a run
 GREETING = b"hello"
 
 
@@ -104,8 +105,8 @@ def race(name: str, rival: str, seconds: float, seed: int) -> dict[str, Any]:
         "link": name,
         "rival": rival,
         "sent": len(counted),
-        "missed": int(np.sum(delays > BUDGET)),
-        "never_came": int(np.sum(np.isinf(delays))),
+        "missed": int(np.sum(delays > BUDGET if rival == "relaystream" else np.isinf(delays))),
+        "late": int(np.sum(np.isfinite(delays) & (delays > BUDGET))),
         "bytes": round(sum(hop.bytes for hop in hops) / len(hops) / plain, 4),
         "median_ms": round(1e3 * np.median(delays[np.isfinite(delays)]), 2),
         "emulator_late_ms": [round(each, 2) for each in emulator.late_ms()],
@@ -113,15 +114,25 @@ def race(name: str, rival: str, seconds: float, seed: int) -> dict[str, Any]:
     }
 
 
+def race_unstalled(name: str, rival: str, args: argparse.Namespace) -> dict[str, Any]:
+    for tries in range(1, args.tries + 1):
+        run = race(name, rival, args.seconds, args.seed) | {"tries": tries}
+        if run["emulator_late_ms"][-1] <= STALL:
+            break
+    return run
+
+
 def cell(run: dict[str, Any]) -> str:
     lost = f"{run['missed'] / run['sent']:.2%}" if run["missed"] else "0"
-    return f"{lost}, {run['bytes']:.2f}, {run['median_ms']:.1f} ms"
+    stalled = " (stalled)" if run["emulator_late_ms"][-1] > STALL else ""
+    return f"{lost}, {run['bytes']:.2f}, {run['median_ms']:.1f} ms{stalled}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=40, help="the length of each run")
-    parser.add_argument("--jobs", type=int, default=6, help="runs at once")
+    parser.add_argument("--jobs", type=int, default=7, help="runs at once")
+    parser.add_argument("--tries", type=int, choices=range(1, 10), default=3, help="if it stalls")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--links", nargs="+", choices=LINKS, default=LINKS, metavar="NAME")
     parser.add_argument("--rivals", nargs="+", choices=RIVALS, default=RIVALS, metavar="NAME")
@@ -132,7 +143,7 @@ def main() -> None:
     runs = []
     with ProcessPoolExecutor(args.jobs) as pool:
         rows = {
-            name: [pool.submit(race, name, rival, args.seconds, args.seed) for rival in args.rivals]
+            name: [pool.submit(race_unstalled, name, rival, args) for rival in args.rivals]
             for name in args.links
         }
         print("| Each hop |", " | ".join(args.rivals), "|")
@@ -141,10 +152,11 @@ def main() -> None:
             print(f"| {name} |", " | ".join(map(cell, row)), "|", flush=True)
             runs += row
     for rival in args.rivals:
-        late = sum(run["missed"] - run["never_came"] for run in runs if run["rival"] == rival)
-        print(f"Came, but too late, through {rival}: {late}")
+        late = sum(run["late"] for run in runs if run["rival"] == rival)
+        print(f"Delivered over 100 ms late by {rival}: {late}")
     worst = np.max([run["emulator_late_ms"] for run in runs], axis=0)
     print("The emulator's lateness in ms, at worst: median {}, 99% {}, most {}".format(*worst))
+    print(f"Runs made again after a stall: {sum(run['tries'] > 1 for run in runs)}")
     print(f"Load average: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
     if args.save:
         args.save.write_text(json.dumps(runs, indent=1))
