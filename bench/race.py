@@ -11,6 +11,7 @@ import gc
 import json
 import os
 import shutil
+import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -128,6 +129,16 @@ def cell(run: dict[str, Any]) -> str:
     return f"{lost}, {run['bytes']:.2f}, {run['median_ms']:.1f} ms{stalled}"
 
 
+def enter_own_network() -> None:
+    """Start again in a network namespace: SRT binds its output to every interface."""
+    if os.environ.get("RELAYSTREAM_OWN_NETWORK"):
+        subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+        return
+    user = ["--map-root-user"] if os.geteuid() else []
+    command = ["unshare", "--net", *user, sys.executable, *sys.argv]
+    os.execvpe("unshare", command, os.environ | {"RELAYSTREAM_OWN_NETWORK": "1"})
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=40, help="the length of each run")
@@ -140,6 +151,7 @@ def main() -> None:
     args = parser.parse_args()
     if not shutil.which("srt-live-transmit"):
         sys.exit("this benchmark needs SRT: apt-get install srt-tools")
+    enter_own_network()
     runs = []
     with ProcessPoolExecutor(args.jobs) as pool:
         rows = {
