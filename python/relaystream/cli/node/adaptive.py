@@ -14,6 +14,7 @@ from . import options, running, tun
 _SLOTS = ("bit_rate", "headroom", "slot_period", "slot_bytes", "mtu")
 _SLOTTED_ONLY = ("max_wait", "queue_limit", "grace", "record", "hop", "worst_case")
 _PACKET_SIZES = range(48, 9001)
+_TUN_DEADLINE_MS = 200  # TCP fills queues, and a resend must get through them in time
 _ADDED = 35  # the most bytes that a packet adds to its piece of a datagram
 
 
@@ -56,7 +57,7 @@ def _hops(counters: running.Counters) -> list[dict[str, Any]]:
 @contextlib.contextmanager
 def started(args: argparse.Namespace) -> Iterator[running.Running]:
     options.refuse(args, _SLOTTED_ONLY, "is for slotted codes, and --deadline-ms alone is adaptive")
-    deadline, mtu = args.deadline_ms or 100, largest_packet(args)
+    deadline, mtu = args.deadline_ms or _TUN_DEADLINE_MS, largest_packet(args)
     if not 1 <= deadline <= 60_000:
         raise ValueError(f"--deadline-ms must be from 1 to 60000, not {deadline:g}")
     with contextlib.ExitStack() as stack:
