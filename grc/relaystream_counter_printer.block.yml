@@ -1,6 +1,6 @@
 id: relaystream_counter_printer
 label: Counter Printer
-category: '[Relay Stream]/Radio'
+category: '[Relay Stream]/Instrumentation'
 flags: [python]
 
 parameters:

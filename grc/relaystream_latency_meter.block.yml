@@ -1,6 +1,6 @@
 id: relaystream_latency_meter
 label: Latency Meter
-category: '[Relay Stream]/Radio'
+category: '[Relay Stream]/Instrumentation'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: relaystream_seal
 label: Seal
-category: '[Relay Stream]/Keys'
+category: '[Relay Stream]/Security'
 flags: [python]
 
 parameters:

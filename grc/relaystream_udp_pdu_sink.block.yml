@@ -1,6 +1,6 @@
 id: relaystream_udp_pdu_sink
 label: UDP PDU Sink
-category: '[Relay Stream]/Radio'
+category: '[Relay Stream]/Network'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: relaystream_udp_pdu_source
 label: UDP PDU Source
-category: '[Relay Stream]/Radio'
+category: '[Relay Stream]/Network'
 flags: [python]
 
 parameters:

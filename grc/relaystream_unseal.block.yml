@@ -1,6 +1,6 @@
 id: relaystream_unseal
 label: Unseal
-category: '[Relay Stream]/Keys'
+category: '[Relay Stream]/Security'
 flags: [python]
 
 parameters:
