@@ -34,9 +34,12 @@ class counter_printer:
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._repeat, args=(period or None,), daemon=True)
         self._thread.start()
-        atexit.register(self._finish)
+        atexit.register(self.finish)
 
-    def _finish(self) -> None:
+    def finish(self) -> None:
+        """Print for the last time now, instead of at exit, so that other output can follow."""
+        if self._stopped.is_set():
+            return
         self._stopped.set()
         self._thread.join()
         # After an uncaught exception, its message should be the last thing on the console.
@@ -74,8 +77,15 @@ def counting_blocks(owner: object, outer: tuple[object, ...] = ()) -> Iterator[t
     for name, block in sorted(vars(owner).items()):
         if any(block is enclosing for enclosing in path):
             continue
-        if callable(getattr(block, "counters", None)):
+        if _has_counters(block):
             yield name, block
         elif isinstance(block, gr.hier_block2):
             for inner_name, inner in counting_blocks(block, path):
                 yield f"{name}.{inner_name}", inner
+
+
+def _has_counters(block: object) -> bool:
+    try:
+        return callable(getattr(block, "counters", None))
+    except RuntimeError:  # Qt deletes a closed window's objects, and PyQt then refuses any look-up.
+        return False
