@@ -90,6 +90,7 @@ class Air:
         self.lock = threading.RLock()
         self.stations: list[Station] = []
         self.signals: list[Signal] = []
+        self._busy_until = 0.0  # When the last burst so far ends, whether or not it fades.
         self._clock: threading.Thread | None = None
 
     def collisions(self) -> list[tuple[Burst, Burst]]:
@@ -103,6 +104,22 @@ class Air:
             pairs += [(other, burst) for other in active if other.frequency == burst.frequency]
             active.append(burst)
         return pairs
+
+    def wait_until_quiet(self, seconds: float) -> None:
+        """Wait until no radio has sent anything for a while, or until all radios have stopped.
+
+        Receivers never end by themselves, so this tells when to stop a flowgraph that has some.
+
+        Args:
+            seconds: for how long, in the air's time, counted from this call at the earliest.
+        """
+        if not 0 <= seconds < math.inf:
+            raise ValueError(f"seconds must be 0 or more, not {seconds}")
+        called = self.now
+        while any(each.running is not False for each in self.stations):
+            if self.now >= max(called, self._busy_until) + seconds:
+                return
+            time.sleep(0.05)
 
     def _heard(self, start: float, count: int, rate: float, carrier: float) -> Samples:
         """The sum of the signals in a receiver's band, at its own sampling instants."""

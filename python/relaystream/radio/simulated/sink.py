@@ -151,6 +151,7 @@ class radio_sink(Radio):
                 self._log.error(f"the air's fade function failed: {error!r}")
             self.air.bursts.append(burst)
         burst.end, self._burst = signal.end, burst
+        self.air._busy_until = max(self.air._busy_until, burst.end)
         return burst
 
     def _report(self, counter: str, event: str, warning: str) -> None:
