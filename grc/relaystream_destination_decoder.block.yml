@@ -71,14 +71,16 @@ templates:
             grace=${grace},
             record=${record},
             hop=${hop})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop)})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop)})
+    callbacks:
+    - set_plan(${plan})
 
 documentation: |-
     Delivers each payload exact and in order, as soon as it can and within T slots. If the hops erase more than the plan allows, it reports the message as lost instead.
 
     With an end-to-end or sliding plan, it may follow any number of relays or none. It uses frames that it overhears from any node, and ignores repeats. Erasure markers must come from one path only.
 
-    Plan: the id of a Relay Stream Plan block. All nodes need the same plan and MTU.
+    Plan: the id of a Relay Stream Plan block. All nodes need the same plan and MTU. If the plan changes, the old one runs until its stream ends.
     Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.
     Grace: slots by which one hop may make a frame early or late, in any order, without causing a loss.
     Record Trace: a file that gets the incoming hop's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.

@@ -23,8 +23,8 @@ parameters:
     hide: part
 -   id: seed
     label: Seed
-    dtype: int
-    default: 0
+    dtype: raw
+    default: None
 -   id: mark_erasures
     label: Erased PDUs
     dtype: bool
@@ -49,6 +49,7 @@ asserts:
 - ${ 0 <= r <= 1 }
 - ${ 0 <= loss_good <= 1 }
 - ${ bad_states >= 1 }
+- ${ seed is None or hasattr(seed, '__index__') }
 
 templates:
     imports: |-
@@ -60,7 +61,7 @@ templates:
             r=${r},
             bad_states=${bad_states},
             loss_good=${loss_good},
-            seed=${seed},
+            seed=_relaystream.seed_for(self, '${id}', ${seed}),
             mark_erasures=${mark_erasures})
         _relaystream.warn_of_controls(self, '${id}', ${dict(seed=seed, mark_erasures=mark_erasures)})
     callbacks:
@@ -74,7 +75,7 @@ documentation: |-
 
     p, r: the chance in each slot of leaving the good state, and each bad one.
     Loss When Good: the chance of an erasure in the good state.
-    Seed: the same seed gives the same pattern. Give each hop its own.
+    Seed: the same seed gives the same pattern. None takes one from the block's ID, so that no two channels erase alike.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.
 
     Warning: a marker is an empty PDU, which crashes the stock Async CRC32 block in Check mode, crc32_async_bb(True). Before that block, choose Silent (mark_erasures=False).

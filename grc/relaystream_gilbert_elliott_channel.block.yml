@@ -24,8 +24,8 @@ parameters:
     hide: part
 -   id: seed
     label: Seed
-    dtype: int
-    default: 0
+    dtype: raw
+    default: None
 -   id: mark_erasures
     label: Erased PDUs
     dtype: bool
@@ -50,6 +50,7 @@ asserts:
 - ${ 0 <= r <= 1 }
 - ${ 0 <= loss_good <= 1 }
 - ${ 0 <= loss_bad <= 1 }
+- ${ seed is None or hasattr(seed, '__index__') }
 
 templates:
     imports: |-
@@ -61,7 +62,7 @@ templates:
             r=${r},
             loss_good=${loss_good},
             loss_bad=${loss_bad},
-            seed=${seed},
+            seed=_relaystream.seed_for(self, '${id}', ${seed}),
             mark_erasures=${mark_erasures})
         _relaystream.warn_of_controls(self, '${id}', ${dict(seed=seed, mark_erasures=mark_erasures)})
     callbacks:
@@ -75,7 +76,7 @@ documentation: |-
 
     p, r: the chance in each slot of leaving the good state, and the bad one.
     Loss When Good, Loss When Bad: the chance of an erasure in each state.
-    Seed: the same seed gives the same pattern. Give each hop its own.
+    Seed: the same seed gives the same pattern. None takes one from the block's ID, so that no two channels erase alike.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.
 
     Warning: a marker is an empty PDU, which crashes the stock Async CRC32 block in Check mode, crc32_async_bb(True). Before that block, choose Silent (mark_erasures=False).

@@ -10,8 +10,8 @@ parameters:
     default: 0.05
 -   id: seed
     label: Seed
-    dtype: int
-    default: 0
+    dtype: raw
+    default: None
 -   id: mark_erasures
     label: Erased PDUs
     dtype: bool
@@ -33,6 +33,7 @@ outputs:
 
 asserts:
 - ${ 0 <= probability <= 1 }
+- ${ seed is None or hasattr(seed, '__index__') }
 
 templates:
     imports: |-
@@ -41,7 +42,7 @@ templates:
     make: |-
         relaystream.independent_channel(
             probability=${probability},
-            seed=${seed},
+            seed=_relaystream.seed_for(self, '${id}', ${seed}),
             mark_erasures=${mark_erasures})
         _relaystream.warn_of_controls(self, '${id}', ${dict(seed=seed, mark_erasures=mark_erasures)})
     callbacks:
@@ -51,7 +52,7 @@ documentation: |-
     Erases each PDU with the same probability, whatever happened before.
 
     Probability: it can change while the flowgraph runs.
-    Seed: the same seed gives the same pattern. Give each hop its own.
+    Seed: the same seed gives the same pattern. None takes one from the block's ID, so that no two channels erase alike.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.
 
     Warning: a marker is an empty PDU, which crashes the stock Async CRC32 block in Check mode, crc32_async_bb(True). Before that block, choose Silent (mark_erasures=False).

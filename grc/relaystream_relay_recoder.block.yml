@@ -75,14 +75,16 @@ templates:
             record=${record},
             hop=${hop},
             tx_offset=${tx_offset})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop, tx_offset=tx_offset)})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop, tx_offset=tx_offset)})
+    callbacks:
+    - set_plan(${plan})
 
 documentation: |-
     With a layered, sde or message-wise plan, it recovers each symbol that hop 1 erased, and encodes the symbols again for hop 2. The symbols that are slowest on one hop are the fastest on the other, so each keeps the deadline T.
 
     With an end-to-end or sliding plan, it forwards each frame at once. For a frame that it missed it sends a patch, a mix of the recent frames that it holds. Any number of relays may stand in a row.
 
-    Plan: the id of a Relay Stream Plan block. All nodes need the same plan and MTU.
+    Plan: the id of a Relay Stream Plan block. All nodes need the same plan and MTU. If the plan changes, the old one runs until its stream ends.
     Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.
     Grace: slots by which one hop may make a frame early or late, in any order, without causing a loss.
     Record Trace: a file that gets the incoming hop's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.

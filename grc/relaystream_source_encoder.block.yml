@@ -94,12 +94,14 @@ templates:
             max_wait=${max_wait},
             metadata=${metadata},
             tx_offset=${tx_offset})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, flush_after=flush_after, queue_limit=queue_limit, slot_bytes=slot_bytes, max_wait=max_wait, metadata=metadata, tx_offset=tx_offset)})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(mtu=mtu, slot_period=slot_period, flush_after=flush_after, queue_limit=queue_limit, slot_bytes=slot_bytes, max_wait=max_wait, metadata=metadata, tx_offset=tx_offset)})
+    callbacks:
+    - set_plan(${plan})
 
 documentation: |-
     Turns each payload into one frame for hop 1: the payload's symbols, and parities of earlier payloads. After the last payload it sends T + b1 + b2 idle frames, and then falls silent.
 
-    Plan: the id of a Relay Stream Plan block. It may be of either family. All nodes need the same plan and MTU.
+    Plan: the id of a Relay Stream Plan block. It may be of either family. All nodes need the same plan and MTU. If the plan changes, the source ends its stream with the idle frames, and starts another.
     MTU: the largest payload, up to 65,000 bytes. Frames grow with the payloads, not with the MTU.
     Slot Period: seconds between frames. With 0, each payload goes out at once.
     Flush After: without a slot period, seconds of silence before the idle frames are sent. With 0 they are sent only when the input ends.

@@ -56,7 +56,9 @@ templates:
         relaystream.timeline_sink(${plan}, slots=${slots}, title=${title}, update_period=${update_period})
         ${win} = self.${id}.widget()
         ${gui_hint() % win}
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, slots=slots, title=title, update_period=update_period)})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(slots=slots, title=title, update_period=update_period)})
+    callbacks:
+    - set_plan(${plan})
 
 documentation: |-
     Shows the code at work: a scrolling timeline of each hop's erasures and of each message's fate (clean, recovered or lost), a histogram of the delays against the deadline T, and the counters.
@@ -68,9 +70,9 @@ documentation: |-
 
     A port may stay open: on a relay's own machine, connect only its "link". The hop rows trail the newest message by up to T slots, because a node waits that long for a late frame.
 
-    Plan: the plan that the nodes run.
+    Plan: the plan that the nodes run. If it changes, the delays start again and the counts go on. If its controls allow no plan, the window says why.
     Slots Shown: the width of the timeline, from 10 to 2000 slots.
-    Title: the heading. If empty, the plan's parameters.
+    Title: the heading. If empty, the plan's parameters and rate, and the bound for a plan that splits the deadline.
     Update Period: seconds between redraws.
 
 file_format: 1

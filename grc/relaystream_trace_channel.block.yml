@@ -17,7 +17,7 @@ parameters:
     default: '[0, 0, 1, 1, 0, 0, 0, 0, 0, 0]'
     hide: ${ 'none' if origin == 'pattern' else 'all' }
 -   id: path
-    label: ${ 'File (not found)' if str(path).startswith('/') and not __import__('os').path.exists(path) else 'File' }
+    label: ${ 'File (empty, so choose one)' if '_no_file' in dir() else 'File (not found)' if str(path).startswith('/') and not __import__('os').path.exists(path) else 'File' }
     dtype: file_open
     default: ''
     hide: ${ 'none' if origin == 'file' else 'all' }

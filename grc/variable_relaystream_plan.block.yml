@@ -74,7 +74,7 @@ parameters:
     default: 0
     hide: ${ 'part' if origin in ('design', 'end_to_end') else 'all' }
 -   id: path
-    label: ${ 'File (not found)' if str(path).startswith('/') and not __import__('os').path.exists(path) else 'File' }
+    label: ${ 'File (empty, so choose one)' if '_no_file' in dir() else 'File (not found)' if str(path).startswith('/') and not __import__('os').path.exists(path) else 'File' }
     dtype: file_open
     default: ''
     hide: ${ 'none' if origin == 'file' else 'all' }
@@ -99,6 +99,7 @@ templates:
         _no_file = True
         % endif
     # Positional, since GRC would take a keyword such as T for a variable that this one needs.
+    # GRC quotes a Scheme until it has met that variable, so a comment shows it the dependency.
     var_make: |-
         <% first = 'relaystream.Plan.load(%s) if %s else ' % (override, override) if str(override).strip(' \'"') else '' %>\
         % if origin == 'file':
@@ -108,13 +109,27 @@ templates:
         % elif origin == 'sliding':
         self.${id} = ${id} = ${first}relaystream.design_sliding(${rate}, ${T}, ${window}, ${patch_window})
         % else:
-        self.${id} = ${id} = ${first}relaystream.design(${a1}, ${b1}, ${a2}, ${b2}, ${T}, ${scheme}, ${max_symbols} or None)
+        self.${id} = ${id} = ${first}relaystream.design(${a1}, ${b1}, ${a2}, ${b2}, ${T}, ${scheme}, ${max_symbols} or None)${'  # ' + str(scheme)[1:-1] if str(scheme).startswith("'") else ''}
         % endif
-    make: |-
-        _relaystream.warn_of_controls(self, '${id}', ${dict(path=path) if origin == 'file' else dict(a=a, b=b, T=T, patch_window=patch_window, max_symbols=max_symbols, override=override) if origin == 'end_to_end' else dict(rate=rate, T=T, window=window, patch_window=patch_window, override=override) if origin == 'sliding' else dict(a1=a1, b1=b1, a2=a2, b2=b2, T=T, scheme=scheme, max_symbols=max_symbols, override=override)})
+    callbacks:
+    - |-
+        <% first = 'relaystream.Plan.load(%s) if %s else ' % (override, override) if str(override).strip(' \'"') else '' %>\
+        self.set_${id}(_relaystream.replan(self, '${id}', lambda: \
+        % if origin == 'file':
+        relaystream.Plan.load(${path})\
+        % elif origin == 'end_to_end':
+        ${first}relaystream.design_end_to_end(${a}, ${b}, ${T}, ${patch_window}, ${max_symbols} or None)\
+        % elif origin == 'sliding':
+        ${first}relaystream.design_sliding(${rate}, ${T}, ${window}, ${patch_window})\
+        % else:
+        ${first}relaystream.design(${a1}, ${b1}, ${a2}, ${b2}, ${T}, ${scheme}, ${max_symbols} or None)\
+        % endif
+        ))
 
 documentation: |-
-    Holds the code. Put this block's id in the Plan field of the source, the relay, the destination and any DCSW channel. A new node already names the first new Plan block. The plan is fixed when the flowgraph starts, so a slider cannot change it. If no code exists, the block turns red and its error says why.
+    Holds the code. Put this block's id in the Plan field of the source, the relay, the destination and any DCSW channel. A new node already names the first new Plan block. If no code exists, the block turns red and its error says why.
+
+    A slider or another control in any field changes the plan while the flowgraph runs. If it asks for a code that does not exist, the console and the Erasure Timeline say why, and the last plan keeps running.
 
     From Parameters: a code for exactly one relay, which splits the deadline between the two hops.
     a1, b1: in any window, hop 1 erases at most a1 frames, or a burst of up to b1. 0 < a1 <= b1.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "message_block.h"
+#include "plan_follower.h"
 #include <gnuradio/relaystream/erasure_channel.h>
 
 namespace gr::relaystream {
@@ -13,7 +14,7 @@ public:
                          bool mark_erasures,
                          const std::string& name)
         : gr::block(name, no_streams(), no_streams()),
-          d_model(model.clone()),
+          d_models(model),
           d_mark_erasures(mark_erasures)
     {
         accept_pdus();
@@ -26,7 +27,13 @@ public:
     void set_parameter(const std::string& name, double value) override
     {
         std::lock_guard lock(d_mutex);
-        d_model->set(name, value);
+        d_models.set(name, value);
+    }
+
+    void add_plan(const plan& code, int hop, const erasure_model& model, int burst)
+    {
+        std::lock_guard lock(d_mutex);
+        d_models.add(code, in_range("hop", hop, 1, 2) - 1, model, burst);
     }
 
     void inject_burst(int64_t length) override
@@ -50,7 +57,12 @@ private:
             return send(key().out, pdu);
         // The model advances during an injected burst too, so that the burst does not
         // shift the model's later erasures.
-        if (!d_model->next() && d_burst_left == 0 && !is_marker(pdu, data)) {
+        const bool erased = d_models.next(data);
+        if (d_models.spared() == patience)
+            d_warn(warnings::failure,
+                   "the source has changed to a plan that this channel was not given, so "
+                   "it erases nothing; give it the same plan, or call its set_plan");
+        if (!erased && d_burst_left == 0 && !is_marker(pdu, data)) {
             ++d_passed;
             return send(key().out, pdu);
         }
@@ -74,11 +86,18 @@ private:
                 message && pmt::is_pair(message) ? pmt::cdr(message) : message;
             require(length && (pmt::is_integer(length) || pmt::is_real(length)),
                     "the port burst takes a number of slots, or a pair that ends in one");
-            start_burst(pmt::to_double(length));
+            const bool relative =
+                pmt::is_pair(message) && pmt::eq(pmt::car(message), d_b_plus);
+            require(!relative || d_models.burst(),
+                    "b_plus needs a DCSW channel that has passed a frame of its plan");
+            start_burst(pmt::to_double(length) + (relative ? *d_models.burst() : 0));
         });
     }
 
-    const erasure_model::uptr d_model;
+    static constexpr int patience = 100; // frames
+
+    plan_follower d_models;
+    const pmt::pmt_t d_b_plus = pmt::intern("b_plus");
     const bool d_mark_erasures;
     const pmt::pmt_t d_marker = make_marker();
     int64_t d_burst_left = 0;
@@ -95,6 +114,16 @@ erasure_channel::sptr erasure_channel::make(const erasure_model& model,
 {
     return gnuradio::make_block_sptr<blocks::erasure_channel_impl>(model, mark_erasures,
                                                                    name);
+}
+
+void add_plan(erasure_channel& channel,
+              const plan& code,
+              int hop,
+              const erasure_model& model,
+              int burst)
+{
+    dynamic_cast<blocks::erasure_channel_impl&>(channel).add_plan(code, hop, model,
+                                                                  burst);
 }
 
 } // namespace gr::relaystream

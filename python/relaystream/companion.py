@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Warns when a GRC flowgraph ties a control to a parameter that cannot change while it runs.
+"""What the scripts that GRC generates call as they make a block, and when a control moves.
 
-The scripts that GRC generates call this module as they make each block. Such a script has a method
-`set_x` for each variable x. A slider, or any other control, is given that method in `__init__`, and
-`set_x` calls `set_y` for each variable y that is computed from x.
-
-It is only a warning, since the flowgraph runs well with the control's first value.
+Such a script has a method `set_x` for each variable x. A slider, or any other control, is given
+that method in `__init__`, and `set_x` calls `set_y` for each variable y that is computed from x.
+An exception that left one of them would end a Qt program.
 """
 
 import ast
@@ -13,14 +11,62 @@ import functools
 import inspect
 import sys
 import textwrap
+import zlib
 from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr
 
+from .codes import AnyPlan
+from .widgets import timeline_sink
+
+
+def replan(flowgraph: Any, variable: str, design: Callable[[], AnyPlan]) -> AnyPlan:
+    """Return a Plan block's new plan. If there is none, say why and return its last one.
+
+    Args:
+        flowgraph: the top block or hier block. Its timelines of this plan show the reason.
+        variable: the Plan block's ID.
+        design: makes the plan from the controls as they are now.
+    """
+    last: AnyPlan = getattr(flowgraph, variable)
+    try:
+        plan, notice = design(), ""
+    except (ArithmeticError, OSError, TypeError, ValueError) as error:
+        plan, notice = last, f"No such plan: {error}. The last one keeps running."
+        print(f"Warning: block '{variable}': {notice}", file=sys.stderr, flush=True)
+    for block in vars(flowgraph).values():
+        if isinstance(block, timeline_sink) and block.plan is last:
+            block.set_notice(notice)
+    return plan
+
+
+def set_channel_plan(channel: Any, plan: AnyPlan) -> None:
+    """Call a DCSW `channel`'s set_plan, and only warn if the `plan` has no model for it."""
+    try:
+        channel.set_plan(plan)
+    except ValueError as error:
+        print(f"Warning: {error}", file=sys.stderr, flush=True)
+
+
+def seed_for(flowgraph: Any, block: str, seed: int | None) -> int:
+    """Return a channel's seed. In place of None it is one of its own, the same in every run.
+
+    Args:
+        flowgraph: the top block or hier block that is being made.
+        block: the channel's ID.
+        seed: the value of its Seed field.
+    """
+    if seed is not None:
+        return seed
+    copy = flowgraph.alias() if isinstance(flowgraph, gr.hier_block2) else ""
+    return zlib.crc32(f"{copy}/{block}".encode())
+
 
 def warn_of_controls(flowgraph: Any, block: str, fixed: dict[str, str]) -> None:
     """Print a warning for each of a block's fixed parameters that a control would change.
+
+    It is only a warning, since the flowgraph runs well with the control's first value.
 
     Args:
         flowgraph: the top block or hier block that is being made.

@@ -4,10 +4,12 @@
 import json
 import os
 import pty
+import random
 import re
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -61,6 +63,11 @@ def canvas(platform):
     return graph
 
 
+def connect(graph, *row):
+    for before, after in pairwise(row):
+        graph.connect(before.sources[0], after.sinks[0])
+
+
 def generate(graph, folder):
     graph.rewrite()
     graph.validate()
@@ -94,8 +101,31 @@ def test_a_block_with_no_file_is_red(canvas, key):
     block = drop(canvas, key, **({"origin": "file"} if key in blocks_with("origin") else {}))
     for blank in ("", '""'):
         assert "Choose a file" in errors(edit(block, path=blank))[0]
+        assert key not in blocks_with("origin") or "choose one" in block.params["path"].name
     assert errors(edit(block, path=str(ROOT / "tests/golden/plan-paper.json"))) == []
     assert block.params["path"].name == "File"
+
+
+@pytest.mark.parametrize("kind", ["dcsw", "independent", "gilbert_elliott", "fritchman"])
+def test_two_channels_at_their_defaults_differ_and_dcsw_loses_nothing(canvas, tmp_path, kind):
+    edit(canvas.options_block, generate_options="no_gui")
+    sent, received = tmp_path / "sent", tmp_path / "received"
+    sent.write_bytes(random.Random(1).randbytes(1_266_000))
+    drop(canvas, PLAN)
+    connect(
+        canvas,
+        drop(canvas, "relaystream_pdu_file_source", path=str(sent), interval="0"),
+        drop(canvas, "relaystream_source_encoder"),
+        drop(canvas, f"relaystream_{kind}_channel", id="one"),
+        drop(canvas, "relaystream_relay_recoder"),
+        drop(canvas, f"relaystream_{kind}_channel", id="two"),
+        drop(canvas, "relaystream_destination_decoder"),
+        drop(canvas, "relaystream_pdu_file_sink", path=str(received)),
+    )
+    top = flowgraphs.load(generate(canvas, tmp_path))()
+    top.run()
+    assert 0 < top.one.counters()["erased"] != top.two.counters()["erased"] > 0
+    assert kind != "dcsw" or received.read_bytes() == sent.read_bytes()
 
 
 def test_a_file_may_come_later(canvas, tmp_path):
@@ -109,10 +139,11 @@ def test_a_file_may_come_later(canvas, tmp_path):
 @pytest.mark.parametrize("key", DEFINITIONS)
 def test_every_parameter_has_a_setter_or_is_watched(key):
     templates = DEFINITIONS[key]["templates"]
-    watched = templates["make"].partition("warn_of_controls")[2]
+    watched = templates.get("make", "").partition("warn_of_controls")[2]
     for parameter in DEFINITIONS[key]["parameters"]:
         name = parameter["id"]
-        has_setter = any(f"${{{name}}}" in call for call in templates.get("callbacks", []))
+        marks = f"${{{name}}}", f"% ({name},"
+        has_setter = any(mark in call for mark in marks for call in templates.get("callbacks", []))
         only_shows_ports = name == "timing_ports"
         if parameter["dtype"] not in ("enum", "gui_hint") and not only_shows_ports:
             assert has_setter != bool(re.search(rf"\b{name}={name}\b", watched)), name
@@ -129,6 +160,7 @@ def test_a_slider_on_a_fixed_parameter_is_named_before_the_start(platform, tmp_p
     drop(graph, "variable_qtgui_range", id="knob", rangeType="int", value="9")
     drop(graph, "variable", id="twice", value="2 * knob")
     edit(graph.get_block("plan"), T="knob")
+    edit(graph.get_block("relay"), grace="knob")
     edit(graph.get_block("hop1"), seed="twice + 1")
     (tmp_path / "edited").mkdir()
     top = flowgraphs.load(generate(graph, tmp_path / "edited"))()
@@ -137,7 +169,7 @@ def test_a_slider_on_a_fixed_parameter_is_named_before_the_start(platform, tmp_p
     warnings = re.findall(
         r"'(\w+)' has no effect on (\w+) of block '(\w+)'", capsys.readouterr().err
     )
-    assert sorted(warnings) == [("knob", "T", "plan"), ("knob", "seed", "hop1")]
+    assert sorted(warnings) == [("knob", "grace", "relay"), ("knob", "seed", "hop1")]
     assert top.plan.T == 9
 
 
@@ -145,12 +177,14 @@ def test_a_hier_block_warns_once_when_a_fixed_parameter_moves(canvas, tmp_path, 
     edit(canvas.options_block, generate_options="hb")
     drop(canvas, "parameter", id="deadline", type="intx", value="8")
     drop(canvas, PLAN, T="deadline")
+    delay = drop(canvas, "relaystream_pdu_delay", queue_limit="deadline")
+    connect(canvas, delay, delay)
     hier = flowgraphs.load(generate(canvas, tmp_path))()
     assert "no effect" not in capsys.readouterr().err
     hier.set_deadline(9)
     hier.set_deadline(10)
-    assert capsys.readouterr().err.count("'deadline' has no effect on T") == 1
-    assert hier.get_deadline() == 10
+    assert capsys.readouterr().err.count("'deadline' has no effect on queue_limit") == 1
+    assert hier.get_deadline() == getattr(hier, f"{PLAN}_0").T == 10
 
 
 def test_the_printer_finds_nodes_inside_hier_blocks(tmp_path):

@@ -152,9 +152,14 @@ def test_bad_arguments(options):
         rs.timeline_sink(PLAN, **options)
 
 
-def test_the_live_example_obeys_its_sliders_and_buttons(application, tmp_path):
-    script = flowgraphs.compile_grc(EXAMPLES / "erasure_lab.grc", tmp_path)
-    top = flowgraphs.load(script)(slot_rate=500)
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lab")
+    return flowgraphs.load(flowgraphs.compile_grc(EXAMPLES / "erasure_lab.grc", folder))
+
+
+def test_the_live_example_obeys_its_sliders_and_buttons(application, lab):
+    top = lab(slot_rate=500)
     window = top.timeline.widget()
 
     def wait_for(name, count):
@@ -188,6 +193,54 @@ def test_the_live_example_obeys_its_sliders_and_buttons(application, tmp_path):
         assert settled()["hop2_erased"] == 4
         assert top.timeline.counters()["malformed"] == 0
         assert not top.grab().isNull()
+    finally:
+        top.stop()
+        top.wait()
+        window.timer.stop()
+
+
+def test_moving_the_labs_code_loses_nothing_inside_the_model(application, lab, capsys):
+    top = lab(slot_rate=500)
+    window = top.timeline.widget()
+
+    def run_for(messages):
+        end = top.source.counters()["messages"] + messages
+        while sum(top.timeline.counters()[fate] for fate in ("clean", "recovered", "lost")) < end:
+            next_tick(window)
+        next_tick(window)
+
+    def move(**values):
+        for name, value in values.items():
+            getattr(top, f"_live_{name}_win").d_widget.setValue(value)
+            run_for(30)
+
+    top._in_model_button_group.button(1).click()
+    top.set_loss1(50)
+    top.set_loss2(50)
+    top.start()
+    try:
+        move(deadline=14, b1=5, a1=3, b2=4, a2=2)
+        for index, scheme in ((1, "sde"), (2, "message-wise"), (0, "layered")):
+            top._live_scheme_button_group.button(index).click()
+            run_for(30)
+            assert top.plan == rs.design(3, 5, 2, 4, 14, scheme)
+        move(deadline=8)
+        assert top.plan.T == 14 and "T = 14" in window.heading.text()
+        assert "b1 + b2 = 9" in window.notice.text() and "b1 + b2 = 9" in capsys.readouterr().err
+        move(a1=1, a2=1, b1=2, b2=3)
+        assert window.notice.isHidden()
+        assert "T = 8, rate 2/3 = 0.667, bound 2/3 = 0.667" in window.heading.text()
+        seen = top.timeline.counters()
+        assert seen["lost"] == 0 and seen["recovered"] > 50 and seen["worst_delay"] <= 8
+        assert top.destination.counters()["streams"] >= 10
+
+        top.set_loss1(0)
+        top.set_loss2(0)
+        move(b1=4)
+        window.reset.click()
+        top.long_burst1.click()
+        run_for(100)
+        assert top.timeline.counters()["hop1_erased"] == 5
     finally:
         top.stop()
         top.wait()

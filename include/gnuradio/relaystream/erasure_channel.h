@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/relaystream/counters.h>
 #include <gnuradio/relaystream/erasure_model.h>
+#include <gnuradio/relaystream/plan.h>
 
 namespace gr::relaystream {
 
@@ -31,5 +32,20 @@ public:
 
     virtual counter_map counters() = 0;
 };
+
+/*!
+ * Gives a channel a model for the streams of one plan, also while it runs. It changes to
+ * that model when their frames come. If the source goes on to a plan that has not been
+ * added, the channel erases nothing until it is.
+ *
+ * \param hop 1 or 2, as the frames state it. An end-to-end plan's always state 1.
+ * \param model is copied
+ * \param burst the b to which the pair (b_plus . n) at "burst" adds n
+ */
+RELAYSTREAM_API void add_plan(erasure_channel& channel,
+                              const plan& code,
+                              int hop,
+                              const erasure_model& model,
+                              int burst);
 
 } // namespace gr::relaystream

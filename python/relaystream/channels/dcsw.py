@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The paper's delay-constrained sliding-window channel, which a plan is designed for."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 from .._engine import native
+from ..codes import AnyPlan
 from .base import RandomModel, setter
 from .registry import register
 
@@ -67,6 +70,44 @@ class dcsw_channel(native.erasure_channel):
     ) -> None:
         model = Dcsw(a, b, window, probability, seed, worst_case)
         super().__init__(model, mark_erasures, "dcsw_channel")
+        self._seed, self._hop = seed, 0
+        self._first = probability, worst_case  # the block applies later changes to each model
+
+    @classmethod
+    def for_plan(
+        cls,
+        plan: AnyPlan,
+        hop: int = 0,
+        probability: float = 0.3,
+        seed: int = 0,
+        mark_erasures: bool = True,
+        worst_case: bool = False,
+    ) -> dcsw_channel:
+        """Return a channel that keeps to a plan's model, and to those given to `set_plan`.
+
+        Args:
+            plan: a plan of either family.
+            hop: whose limits to use: 1 or 2, or 0 for the hop that the frames state.
+            probability: of erasing a slot that the model allows to be erased.
+            seed: the same seed gives the same pattern on every machine.
+            mark_erasures: send a marker in place of an erased PDU, instead of nothing.
+            worst_case: pack the erasures as closely as the model allows.
+        """
+        from .admissible import dcsw_limits
+
+        channel = cls(*dcsw_limits(plan, hop or 1), probability, seed, mark_erasures, worst_case)
+        channel._hop = hop
+        channel.set_plan(plan)
+        return channel
+
+    def set_plan(self, plan: AnyPlan) -> None:
+        """Keep to this `plan`'s model from when its frames come. See also `for_plan`."""
+        from .admissible import dcsw_limits
+
+        probability, worst_case = self._first
+        for hop in (1, 2):
+            a, b, window = dcsw_limits(plan, self._hop or hop)
+            self._add_plan(plan, hop, Dcsw(a, b, window, probability, self._seed, worst_case), b)
 
     set_probability = setter("probability")
     set_worst_case = setter("worst_case")

@@ -38,14 +38,29 @@ class History:
         self._rows = np.zeros((rows, slots), np.uint8)  # rings: slot s is at s % slots
         self._ends = [0] * rows  # one past each row's latest slot
         self._streams: list[int | None] = [None] * rows
+        self._replanned = False
         self.reset()
 
     def reset(self) -> None:
         """Zero the totals and the histogram."""
         with self._lock:
             self._totals = [[0] * 4 for _ in self._ends]
-            self._delays = np.zeros((2, self.T + 2), np.int64)
-            self._worst_delay = 0
+            self._forget_delays()
+
+    def replan(self, T: int, most_hops: int) -> None:
+        """Take another deadline. From now on, the delays are those of the latest stream."""
+        with self._lock:
+            more = max(most_hops - self.most_hops, 0)
+            self._rows = np.pad(self._rows, ((0, more), (0, 0)))
+            self._ends += [0] * more
+            self._streams += [None] * more
+            self._totals += [[0] * 4 for _ in range(more)]
+            self.T, self.most_hops, self._replanned = T, self.most_hops + more, True
+            self._forget_delays()
+
+    def _forget_delays(self) -> None:
+        self._delays = np.zeros((2, self.T + 2), np.int64)
+        self._worst_delay = 0
 
     def add(
         self, row: int, stream: int, slot: int, count: int, state: int, delay: int | None = None
@@ -87,6 +102,8 @@ class History:
     def _follow(self, row: int, stream: int) -> None:
         """A new stream numbers its slots afresh, so what is left of the old one must go."""
         if self._streams[row] not in (None, stream):
+            if row == MESSAGES and self._replanned:
+                self._forget_delays()
             for other in range(len(self._ends)):
                 if self._streams[other] != stream:
                     self._rows[other], self._ends[other] = UNKNOWN, 0

@@ -45,11 +45,9 @@ class timeline_sink(gr.basic_block):
         if not 0.001 <= update_period <= 60:
             raise ValueError(f"update_period must be from 0.001 to 60 s, not {update_period}")
         gr.basic_block.__init__(self, name="timeline_sink", in_sig=None, out_sig=None)
-        self._title = title or f"{plan.scheme}: {_code(plan)}, T = {plan.T}, rate {plan.rate}"
+        self._plan, self._title, self._notice = plan, title, ""
         self._update_period = update_period
-        self._history = History(
-            plan.T, int(slots), MAX_HOPS if isinstance(plan, EndToEndPlan) else 2
-        )
+        self._history = History(plan.T, int(slots), _most_hops(plan))
         self._window: TimelineWindow | None = None
         self._malformed = 0
         # GNU Radio finds a Python handler by its name, so each must be a plain method.
@@ -66,8 +64,26 @@ class timeline_sink(gr.basic_block):
         if self._window is None:
             from .window import TimelineWindow
 
-            self._window = TimelineWindow(self._history, self._title, self._update_period)
+            self._window = TimelineWindow(self._history, self._captions, self._update_period)
         return self._window
+
+    @property
+    def plan(self) -> AnyPlan:
+        """The plan that it shows."""
+        return self._plan
+
+    def set_plan(self, plan: AnyPlan) -> None:
+        """Show another `plan`. The delays start again with its stream, and the counts go on."""
+        if plan.fingerprint != self._plan.fingerprint:
+            self._history.replan(plan.T, _most_hops(plan))
+        self._plan = plan
+
+    def set_notice(self, text: str) -> None:
+        """Show this `text` as a warning under the heading, or none if it is empty."""
+        self._notice = text
+
+    def _captions(self) -> tuple[str, str]:
+        return self._title or _heading(self._plan), self._notice
 
     def counters(self) -> dict[str, int]:
         """The totals that the window shows, since the start or the last press of Reset."""
@@ -114,6 +130,17 @@ class timeline_sink(gr.basic_block):
                     f"dropped a message at '{port}' that is not a node's report for that port "
                     f"({self._malformed} so far); check the connections"
                 )
+
+
+def _most_hops(plan: AnyPlan) -> int:
+    return MAX_HOPS if isinstance(plan, EndToEndPlan) else 2
+
+
+def _heading(plan: AnyPlan) -> str:
+    heading = f"{plan.scheme}: {_code(plan)}, T = {plan.T}, rate {plan.rate}"
+    if isinstance(plan, EndToEndPlan):
+        return heading
+    return f"{heading} = {float(plan.rate):.3f}, bound {plan.bound} = {float(plan.bound):.3f}"
 
 
 def _code(plan: AnyPlan) -> str:

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The timeline window. Only its timer reads the history, so Qt is never touched by GNU Radio."""
 
+from collections.abc import Callable
+
 from PyQt5.QtCore import QPointF, QRectF, QSize, Qt, QTimer
 from PyQt5.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen, QShowEvent
 from PyQt5.QtWidgets import QGridLayout, QLabel, QPushButton, QScrollArea, QSizePolicy, QWidget
@@ -18,11 +20,13 @@ _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class TimelineWindow(QWidget):
-    """The timeline above the delay histogram and the counters."""
+    """The timeline, the histogram and the counters. `captions` gives a heading and a notice."""
 
-    def __init__(self, history: History, title: str, update_period: float) -> None:
+    def __init__(
+        self, history: History, captions: Callable[[], tuple[str, str]], update_period: float
+    ) -> None:
         super().__init__()
-        self._history = history
+        self._history, self._captions = history, captions
         self._opened = False
         # The window opens before any hop has reported, so a chain gets room for five.
         chain = history.most_hops > 2
@@ -35,11 +39,16 @@ class TimelineWindow(QWidget):
         self.pause.setToolTip("Hold the picture. The flowgraph and the counting go on.")
         self.reset = QPushButton("Reset counters")
         self.reset.clicked.connect(self._reset)
-        heading = QLabel(title)
-        heading.setStyleSheet("font-weight: bold")
+        self.heading = QLabel()
+        self.heading.setStyleSheet("font-weight: bold")
+        # It covers the timeline's legend, so that the controls stay where they are.
+        self.notice = QLabel(self.timeline)
+        self.notice.setTextFormat(Qt.TextFormat.PlainText)
+        self.notice.setWordWrap(True)
+        self.notice.setStyleSheet("color: black; background: #f0e442; padding: 1px")
 
         grid = QGridLayout(self)
-        grid.addWidget(heading, 0, 0, 1, 3)
+        grid.addWidget(self.heading, 0, 0, 1, 3)
         grid.addWidget(self.timeline, 1, 0, 1, 3)
         grid.addWidget(self.histogram, 2, 0, 2, 1)
         grid.addWidget(self.counters, 2, 1, 1, 2)
@@ -56,6 +65,7 @@ class TimelineWindow(QWidget):
 
     def refresh(self) -> None:
         """Show the history as it is now."""
+        self._show_captions()
         snapshot = self._history.snapshot()
         for chart in (self.timeline, self.histogram):
             chart.snapshot = snapshot
@@ -68,8 +78,17 @@ class TimelineWindow(QWidget):
             self._opened = True
             bring_into_view(self)
 
+    def _show_captions(self) -> None:
+        heading, notice = self._captions()
+        self.heading.setText(heading)
+        self.notice.setText(notice)
+        self.notice.resize(self.timeline.width(), self.notice.heightForWidth(self.timeline.width()))
+        self.notice.setVisible(bool(notice))
+
     def _tick(self) -> None:
-        if not self.pause.isChecked():
+        if self.pause.isChecked():
+            self._show_captions()
+        else:
             self.refresh()
 
     def _reset(self) -> None:
