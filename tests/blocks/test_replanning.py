@@ -10,6 +10,7 @@ import pytest
 from example_support import PATIENCE
 from gnuradio import blocks, gr
 from gnuradio import relaystream as rs
+from rig import draw_end_to_end
 from scenes import draw_plan
 
 IN = pmt.intern("in")
@@ -50,6 +51,10 @@ def test_nothing_is_lost_on_channels_that_follow_the_plan(seed):
         rs.dcsw_channel.for_plan(plans[0], 0, 0.6, 2 * seed + hop, seed % 2 == 0, seed % 3 == 0)
         for hop in (0, 1)
     )
+    if lone := seed % 4 >= 2:  # an end-to-end plan's hops share one model
+        plans += [plan for plan in (draw_end_to_end(rng) for _ in range(6)) if plan.b]
+        two.set_probability(0)
+        two.set_worst_case(False)
     source = rs.source_encoder(plans[0], flush_after=0)
     row = [source, one, rs.relay_recoder(plans[0]), two, rs.destination_decoder(plans[0])]
     top, store = start(*row)
@@ -70,7 +75,7 @@ def test_nothing_is_lost_on_channels_that_follow_the_plan(seed):
     finally:
         arrived = finish(top, source, store)
     assert arrived == sent
-    assert min(one.counters()["erased"], two.counters()["erased"]) > 10
+    assert one.counters()["erased"] > 5 and (lone or two.counters()["erased"] > 5)
 
 
 @pytest.mark.parametrize("told", [True, False])

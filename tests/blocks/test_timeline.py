@@ -146,6 +146,24 @@ def test_the_fates_differ_without_their_colours(application, slots):
     assert inked[0] < inked[1] < inked[2]
 
 
+def test_another_plan_brings_its_deadline_and_hops_and_keeps_the_counts(application):
+    sink = rs.timeline_sink(PLAN)
+    window = sink.widget()
+    window.timer.stop()
+    sink.set_plan(rs.design_sliding("1/2", 4))
+    run(
+        sink,
+        ("delivered", report(slot=9, delay=8, recovered=True)),
+        ("delivered", report(stream=2, slot=0, delay=3, recovered=True)),
+        ("link", report(stream=2, hop=3, slot=0, count=1, erased=True)),
+    )
+    seen = sink.counters()
+    assert (seen["recovered"], seen["worst_delay"], seen["hop3_erased"]) == (2, 3, 1)
+    window.refresh()
+    assert window.histogram.snapshot.delays.sum(axis=0).tolist() == [0, 0, 0, 1, 0, 0]
+    assert "T = 4, rate 1/2" in window.heading.text()
+
+
 @pytest.mark.parametrize("options", [{"slots": 5}, {"update_period": 0}], ids=str)
 def test_bad_arguments(options):
     with pytest.raises(ValueError, match=next(iter(options))):

@@ -106,7 +106,7 @@ void bind_blocks(py::module_& module)
              "name"_a = "erasure_channel")
         .def("set_parameter", &erasure_channel::set_parameter, "name"_a, "value"_a,
              "Give the model's parameter `name` a new `value`, also while it runs.")
-        .def("_add_plan", &add_plan, "plan"_a, "hop"_a, "model"_a, "burst"_a,
+        .def("add_plan", &add_plan, "plan"_a, "hop"_a, "model"_a, "burst"_a,
              "Use `model` for the frames of this `plan` and `hop`, whose b is `burst`.")
         .def("inject_burst", &erasure_channel::inject_burst, "length"_a,
              "Erase the next `length` PDUs, whatever the model says.");

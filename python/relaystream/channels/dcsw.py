@@ -107,7 +107,7 @@ class dcsw_channel(native.erasure_channel):
         probability, worst_case = self._first
         for hop in (1, 2):
             a, b, window = dcsw_limits(plan, self._hop or hop)
-            self._add_plan(plan, hop, Dcsw(a, b, window, probability, self._seed, worst_case), b)
+            self.add_plan(plan, hop, Dcsw(a, b, window, probability, self._seed, worst_case), b)
 
     set_probability = setter("probability")
     set_worst_case = setter("worst_case")
