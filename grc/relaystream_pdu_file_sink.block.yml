@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: path
-    label: File
+    label: ${ 'File (empty, so choose one)' if '_no_file' in dir() else 'File' }
     dtype: file_save
 
 inputs:

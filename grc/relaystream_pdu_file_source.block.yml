@@ -5,7 +5,7 @@ flags: [python, throttle]
 
 parameters:
 -   id: path
-    label: ${ 'File (not found)' if str(path).startswith('/') and not __import__('os').path.exists(path) else 'File' }
+    label: ${ 'File (empty, so choose one)' if '_no_file' in dir() else 'File (not found)' if str(path).startswith('/') and not __import__('os').path.exists(path) else 'File' }
     dtype: file_open
 -   id: payload_size
     label: Payload Size
