@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.cli import main
+from gnuradio.relaystream.resources import EXAMPLES
 from gnuradio.relaystream.simulation import search
 
 HOP1 = rs.channels.GilbertElliott(0.04, 0.5, seed=1).pattern(900)
@@ -76,6 +77,15 @@ def test_long_traces_are_searched_where_their_losses_are():
     found = fit(hop1, [0] * 100, schemes=["sde"])
     assert (found.best.messages, found.best.lost, found.plan.hops[0].b) == (40_000, 0, 3)
     assert found.held_out[0].unseen.lost > 0
+
+
+def test_a_tie_in_rate_and_loss_goes_to_the_shorter_delay():
+    traces = (EXAMPLES / f"traces/radio_hop{hop}.txt" for hop in (1, 2))
+    found = fit(*traces, T=12, min_rate=Fraction(2, 3), schemes=["sde", "sliding"])
+    best, other = found.by_scheme
+    assert (best.rate, best.lost) == (other.rate, other.lost)
+    assert best.mean_delay < other.mean_delay
+    assert found.best == best == found.trade_off[0]
 
 
 def test_a_float_rate_means_the_fraction_that_was_typed():

@@ -19,7 +19,7 @@ from ..traces import BurstStatistics, burst_statistics, read_trace
 from ..traces.bursts import as_pattern
 from . import search
 from .candidates import end_to_end_plans
-from .runs import LOST, Result, cores, fates, path_of, simulate, simulate_all
+from .runs import LOST, RECOVERED, Result, cores, fates, path_of, simulate, simulate_all
 from .search import Parameters, Traces, Trial
 
 DEFAULT_MAX_SETS = 400
@@ -104,6 +104,8 @@ def fit(
     progress: bool = False,
 ) -> Fit:
     """The plan with deadline T and a rate of at least `min_rate` that loses least on the traces.
+
+    A tie goes to the higher rate, and then to the shorter mean delay.
 
     Args:
         hop1: hop 1's trace: a file's path, or a sequence of 0 and 1. A shorter trace is repeated.
@@ -238,12 +240,14 @@ def _try_set(
             except ValueError:  # a scheme may have no code where the bound allows one
                 continue
         plans = [plan for plan in plans if plan.rate >= floor]
-    lost = {plan: _try_plan(plan, traces).lost for plan in set(plans)}
-    return [Trial(plan, lost[plan]) for plan in plans]
+    tried = {plan: _try_plan(plan, traces) for plan in set(plans)}
+    return [replace(tried[plan], plan=plan) for plan in plans]
 
 
 def _try_plan(plan: AnyPlan, traces: Traces) -> Trial:
-    return Trial(plan, int(np.count_nonzero(fates(plan, hops=traces) == LOST)))
+    outcome = fates(plan, hops=traces)
+    delays = outcome[outcome != LOST] % RECOVERED
+    return Trial(plan, len(outcome) - len(delays), float(delays.mean()) if len(delays) else 0.0)
 
 
 def _run_all(
@@ -252,7 +256,10 @@ def _run_all(
     plans = list(dict.fromkeys(trial.plan for trial in trials))
     results = simulate_all([(plan, *traces) for plan in plans], jobs=jobs, progress=progress)
     found = dict(zip(plans, results, strict=False))
-    return {Trial(t.plan, found[t.plan].lost): replace(found[t.plan], plan=t.plan) for t in trials}
+    runs = [(trial.plan, found[trial.plan]) for trial in trials]
+    return {
+        Trial(plan, run.lost, run.mean_delay or 0.0): replace(run, plan=plan) for plan, run in runs
+    }
 
 
 def _pattern(trace: Any) -> NDArray[np.uint8]:

@@ -27,10 +27,11 @@ _EXCERPT_BLOCKS, _BLOCK = 24, 512
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A plan, and how many messages it lost. Two schemes that make the same plan are two trials."""
+    """A plan, its lost messages and its mean delay. Two schemes with one plan are two trials."""
 
     plan: AnyPlan
     lost: int
+    delay: float
 
     @property
     def parameters(self) -> Parameters:
@@ -40,13 +41,14 @@ class Trial:
 
     @cached_property
     def order(self) -> tuple[object, ...]:
-        """A sort key: least loss, highest rate, fewest symbols, least traffic, widest model."""
+        """A sort key: loss, rate and delay, then fewest symbols, least traffic, widest model."""
         plan = self.plan
+        merit = self.lost, -plan.rate, self.delay
         if isinstance(plan, EndToEndPlan):
             model = (-plan.b, -plan.a, -plan.window)
-            return self.lost, -plan.rate, plan.k, 2 * plan.n, model, plan.scheme
+            return *merit, plan.k, 2 * plan.n, model, plan.scheme
         guarantee = tuple(-value for value in self.parameters)
-        return self.lost, -plan.rate, plan.k, plan.n1 + plan.n2, guarantee, plan.scheme
+        return *merit, plan.k, plan.n1 + plan.n2, guarantee, plan.scheme
 
 
 def ranked(trials: Iterable[Trial]) -> list[Trial]:
