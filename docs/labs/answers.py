@@ -7,13 +7,13 @@ import sys
 from pathlib import Path
 
 ANSWERS = Path(__file__).resolve().with_name("answers.md")
-SCRIPTS = ANSWERS.parents[2] / "examples" / "labs"
-BLOCK = re.compile(r"^```text (\w+\.py)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+ROOT = ANSWERS.parents[2]
+BLOCK = re.compile(r"^```text (\w+\.py[^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
-def output_of(script: str) -> str:
-    command = [sys.executable, str(SCRIPTS / script)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+def output_of(line: str) -> str:
+    command = [sys.executable, *f"examples/labs/{line}".split()]
+    return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 if __name__ == "__main__":

@@ -1,10 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Lab 1: bursts, random erasures and the sliding window. The handout is docs/labs/1-window.md.
+"""Lab 1: bursts, random erasures and the sliding window. The handout is docs/labs/1-window.md."""
 
-Give your own hop-1 patterns as arguments: lab1_window.py ..xx......x.....
-"""
-
-import sys
+import argparse
 
 import numpy as np
 from gnuradio import relaystream as rs
@@ -41,12 +38,21 @@ def show(text: str) -> None:
     print(f"  hop 1     {text}  {verdict}\n  messages  {marks}\n")
 
 
+def checked(text: str) -> str:
+    if not text or set(text) - set("xX1.0"):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a pattern of x (erased) and . (arrived)")
+    return text
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("pattern", nargs="*", type=checked, help="of hop 1, such as ..xx....x...")
+    patterns = parser.parse_args().pattern
     print(f"A. Hop 1 has a = {HOP.a}, b = {HOP.b}, window = {HOP.window}.")
     print("   x erased, r recovered, L lost\n")
-    for text in sys.argv[1:] or PATTERNS:
+    for text in patterns or PATTERNS:
         show(text)
-    if sys.argv[1:]:
+    if patterns:
         return
 
     print("B. Four channels that each erase about 5% of hop 1's frames\n")

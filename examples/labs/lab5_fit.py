@@ -8,6 +8,7 @@ import sys
 
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.resources import EXAMPLES
+from gnuradio.relaystream.simulation import Result
 from gnuradio.relaystream.traces import load_trace
 
 T, MIN_RATE = 12, 0.6
@@ -28,6 +29,11 @@ def name(plan: rs.Plan | rs.EndToEndPlan | None) -> str:
     return f"{plan.scheme} ({first.a}, {first.b}, {second.a}, {second.b})"
 
 
+def describe(result: Result) -> str:
+    low, high = result.loss_interval
+    return f"{result.loss:6.2%} ({low:.2%} to {high:.2%})"
+
+
 def main() -> None:
     if len(sys.argv) not in (1, 5):
         sys.exit(__doc__)
@@ -46,7 +52,7 @@ def main() -> None:
     print(f"\nB. The best plans with T = {T} and a rate of at least {MIN_RATE}\n")
     print(f"  {'plan':26}   rate  lost here  in the later recording")
     for result in (*found.trade_off, found.uncoded):
-        losses = f"{result.loss:9.2%}  {rs.simulate(result.plan, *later).loss:22.2%}"
+        losses = f"{result.loss:9.2%}  {describe(rs.simulate(result.plan, *later))}"
         print(f"  {name(result.plan):26}  {float(result.rate):.3f}  {losses}")
 
     print("\n  The best of each scheme")
@@ -56,7 +62,9 @@ def main() -> None:
     print("\nC. Chosen on one half of the first recording, and tried on the other\n")
     print(f"  {'plan':26}  lost where chosen  on the other half")
     for half in found.held_out:
-        print(f"  {name(half.seen.plan):26}  {half.seen.loss:17.2%}  {half.unseen.loss:17.2%}")
+        print(f"  {name(half.seen.plan):26}  {half.seen.loss:17.2%}  {describe(half.unseen)}")
+    if found.held_out:
+        print(f"  {'both halves':26}  {'':17}  {found.held_out_loss:6.2%}")
 
 
 if __name__ == "__main__":

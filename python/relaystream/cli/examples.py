@@ -14,10 +14,18 @@ from pathlib import Path
 from ..resources import EXAMPLES, MANUAL
 
 _LEFT_OUT = {"__pycache__", "figures", "received.bin"}
+_FOR_INSTRUCTORS = re.compile(rb"^## For instructors\n.*?(?=^## |\Z)", re.MULTILINE | re.DOTALL)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
+    parser.add_argument(
+        "--students", action="store_true", help="leave out the labs' answers and model solution"
+    )
+
+
+def _is_answer(path: Path) -> bool:
+    return path.parent.name == "labs" and path.name.startswith("answers")
 
 
 def _files() -> Iterator[Path]:
@@ -32,21 +40,27 @@ def _files() -> Iterator[Path]:
                 yield path
 
 
-def _content(path: Path) -> bytes:
+def _content(path: Path, students: bool) -> bytes:
     """The file, with its commands as they are typed outside a checkout."""
     content = path.read_bytes()
     if path.suffix not in (".md", ".py") or path.name == "install.md":
         return content
+    if students and path.suffix == ".md":
+        content = _FOR_INSTRUCTORS.sub(b"", content)
     content = re.sub(rb"\./run (?=grcc|gnuradio-companion|relaystream)", b"", content)
     content = re.sub(rb"\./run (?=demo)", b"relaystream ", content)
     return re.sub(rb"\./run python (?=examples/|build/|docs/labs/)", b"python3 ", content)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.students and (answers := sorted(filter(_is_answer, args.folder.glob("docs/labs/*")))):
+        raise ValueError(f"{answers[0]} holds answers; give another folder for the students' copy")
     copied = 0
     for source in _files():
+        if args.students and _is_answer(source):
+            continue
         target = args.folder / source.relative_to(EXAMPLES.parent)
-        content = _content(source)
+        content = _content(source, args.students)
         if not os.path.lexists(target):
             target.parent.mkdir(parents=True, exist_ok=True)
             with target.open("xb") as file:
