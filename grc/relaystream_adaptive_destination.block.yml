@@ -3,7 +3,12 @@ label: Adaptive Destination
 category: '[Relay Stream]/Adaptive'
 flags: [python]
 
-parameters: []
+parameters:
+-   id: log
+    label: Message Log
+    dtype: file_save
+    default: ''
+    hide: part
 
 inputs:
 -   domain: message
@@ -23,11 +28,15 @@ outputs:
 templates:
     imports: |-
         from gnuradio import relaystream
+        from gnuradio.relaystream import companion as _relaystream
     make: |-
-        relaystream.adaptive_destination()
+        relaystream.adaptive_destination(log=${log})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(log=log)})
 
 documentation: |-
     Delivers each datagram or reports it lost, once and in order. It learns the deadline from the packets.
+
+    Message Log: a CSV file that gets each datagram's fate and delay, for "relaystream report". Leave it empty for none.
 
     in: packets of the adaptive code, in any order.
     out: datagrams, with metadata number, stream, recovered and delay_seconds.

@@ -32,6 +32,11 @@ parameters:
     dtype: int
     default: 2
     hide: ${ 'part' if hop == 2 else 'none' }
+-   id: log
+    label: Message Log
+    dtype: file_save
+    default: ''
+    hide: part
 
 inputs:
 -   domain: message
@@ -70,8 +75,9 @@ templates:
             slot_period=${slot_period},
             grace=${grace},
             record=${record},
-            hop=${hop})
-        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop)})
+            hop=${hop},
+            log=${log})
+        _relaystream.warn_of_controls(self, '${id}', ${dict(plan=plan, mtu=mtu, slot_period=slot_period, grace=grace, record=record, hop=hop, log=log)})
 
 documentation: |-
     Delivers each payload exact and in order, as soon as it can and within T slots. If the hops erase more than the plan allows, it reports the message as lost instead.
@@ -83,6 +89,7 @@ documentation: |-
     Grace: slots by which one hop may make a frame early or late, in any order, without causing a loss.
     Record Trace: a file that gets the incoming hop's losses, for the Trace Channel and for "relaystream fit". An earlier recording in it is kept. Leave it empty for none.
     Hop: the number of the incoming hop, which the link reports and the trace carry. In a chain, count from 1 at the source.
+    Message Log: a CSV file that gets each message's fate and delay, for "relaystream report". Leave it empty for none.
 
     in: frames in any order, and erasure markers.
     out: payloads, with metadata slot, delay (slots), recovered and stream.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "adaptive_block.h"
 #include "pdu_metadata.h"
+#include "wire/message_log.h"
 #include <gnuradio/relaystream/adaptive.h>
 
 namespace gr::relaystream {
@@ -109,13 +110,15 @@ class adaptive_destination_impl final : public adaptive_destination,
                                         public adaptive_block<adaptive::destination>
 {
 public:
-    adaptive_destination_impl()
+    explicit adaptive_destination_impl(const std::string& log)
         : gr::block("adaptive_destination", no_streams(), no_streams()),
           adaptive_block(
               [this](const adaptive::delivery& fate) { deliver(fate); },
               [this](codec::bytes wire) { send(key().report_out, make_pdu(wire)); })
     {
         message_port_register_out(key().lost);
+        if (!log.empty())
+            d_log.emplace(log);
     }
 
     ~adaptive_destination_impl() override { stop_timer(); }
@@ -136,6 +139,8 @@ private:
 
     void deliver(const adaptive::delivery& fate)
     {
+        if (d_log) // a full disk must not disturb the decoding
+            shielded([&] { d_log->write_unslotted(fate); });
         pmt::pmt_t metadata = make_dict({ { key().number, from_count(fate.number) },
                                           { key().stream, from_count(fate.stream) } });
         if (!fate.payload)
@@ -151,6 +156,7 @@ private:
                                  std::move(metadata)));
     }
 
+    std::optional<codec::message_log> d_log;
     metadata_reader d_reader;
 };
 
@@ -178,9 +184,9 @@ adaptive_relay::make(double max_overhead, double blind_overhead, double max_bit_
         adaptive::limits{ max_overhead, blind_overhead, max_bit_rate, std::nullopt });
 }
 
-adaptive_destination::sptr adaptive_destination::make()
+adaptive_destination::sptr adaptive_destination::make(const std::string& log)
 {
-    return gnuradio::make_block_sptr<blocks::adaptive_destination_impl>();
+    return gnuradio::make_block_sptr<blocks::adaptive_destination_impl>(log);
 }
 
 } // namespace gr::relaystream

@@ -2,11 +2,24 @@
 #include "nodes/destination.h"
 #include "pdu_metadata.h"
 #include "receiver_block.h"
+#include "wire/message_log.h"
 #include <gnuradio/relaystream/nodes.h>
+#include <filesystem>
 
 namespace gr::relaystream {
 namespace blocks {
 namespace {
+
+bool same_file(const std::string& one, const std::string& other)
+{
+    const auto resolved = [](const std::string& path) {
+        std::error_code ignored; // opening the file will name the cause
+        return std::filesystem::weakly_canonical(std::filesystem::absolute(path),
+                                                 ignored);
+    };
+    return !one.empty() && !other.empty() && !resolved(one).empty() &&
+           resolved(one) == resolved(other);
+}
 
 class destination_decoder_impl final : public destination_decoder, public receiver_block
 {
@@ -15,16 +28,22 @@ public:
                              int mtu,
                              const codec::timing& clock,
                              const std::string& record,
-                             int hop)
+                             int hop,
+                             const std::string& log)
         : gr::block("destination_decoder", no_streams(), no_streams()),
-          receiver_block(clock.slot_period)
+          receiver_block(clock.slot_period),
+          d_period(clock.slot_period)
     {
+        require(!same_file(log, record), "log and record need a file each, not both ",
+                log);
         attach(code, 1, mtu, hop, record, [this, mtu, clock](const plan& next) {
             return std::make_unique<codec::destination>(
                 next, mtu, clock,
                 [this](const codec::delivery& message) { publish(message); });
         });
         message_port_register_out(key().lost);
+        if (!log.empty())
+            d_log.emplace(log);
     }
 
     ~destination_decoder_impl() override { stop_timer(); }
@@ -39,8 +58,19 @@ public:
     void set_plan(const plan& code) override { change_plan(code); }
 
 private:
+    void write_log(const codec::delivery& one)
+    {
+        std::optional<double> seconds;
+        if (d_period > 0)
+            seconds = one.delay * d_period;
+        d_log->write({ one.stream, one.number, one.slot, one.count, one.delay, seconds,
+                       one.payload.has_value(), one.recovered });
+    }
+
     void publish(const codec::delivery& message)
     {
+        if (d_log) // a full disk must not disturb the decoding
+            shielded([&] { write_log(message); });
         pmt::pmt_t metadata =
             message.payload
                 ? shared_metadata(message)
@@ -76,6 +106,8 @@ private:
 
     static constexpr int rare_delay = max_deadline + 1;
 
+    const double d_period;
+    std::optional<codec::message_log> d_log;
     metadata_reader d_reader;
     uint32_t d_stream = 0;
     std::array<pmt::pmt_t, 2 * (rare_delay + 1)> d_metadata;
@@ -89,10 +121,11 @@ destination_decoder::sptr destination_decoder::make(const plan& code,
                                                     double slot_period,
                                                     double grace,
                                                     const std::string& record,
-                                                    int hop)
+                                                    int hop,
+                                                    const std::string& log)
 {
     return gnuradio::make_block_sptr<blocks::destination_decoder_impl>(
-        code, mtu, codec::timing{ slot_period, grace }, record, hop);
+        code, mtu, codec::timing{ slot_period, grace }, record, hop, log);
 }
 
 } // namespace gr::relaystream

@@ -41,6 +41,8 @@ node::node(const settings& setup) : d_code(setup.code), d_stop(eventfd(0, EFD_CL
         d_edge = make_client_edge(std::move(listening), d_forward.source->stream(), warn);
     else if (setup.place == role::destination)
         d_edge = make_server_edge(setup.send, warn);
+    if (!setup.log.empty())
+        d_log.emplace(setup.log);
 }
 
 node::~node() { ::close(d_stop); }
@@ -91,6 +93,16 @@ void node::deliver(const adaptive::delivery& whole)
     }
     if (whole.payload)
         d_edge->deliver(whole, d_now);
+    if (d_log)
+        write_log(whole);
+}
+
+// A full disk must not disturb the decoding.
+void node::write_log(const adaptive::delivery& whole)
+try {
+    d_log->write_unslotted(whole);
+} catch (const std::runtime_error& failure) {
+    warn(failure.what());
 }
 
 double node::next_tick()

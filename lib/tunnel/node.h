@@ -2,6 +2,7 @@
 #pragma once
 
 #include "edges.h"
+#include "wire/message_log.h"
 #include <map>
 #include <mutex>
 
@@ -24,6 +25,7 @@ public:
         int tun = -1; //!< a device in place of the application's address, at either end
         adaptive::source::settings code;
         link_settings hops;
+        std::string log; //!< a file for the fates of the datagrams that come to this end
     };
 
     explicit node(const settings& setup);
@@ -58,6 +60,7 @@ private:
     void take(bytes packet, direction& coming, direction& going);
     void offer(codec::datagram payload);
     void deliver(const adaptive::delivery& whole);
+    void write_log(const adaptive::delivery& whole);
     void warn(const std::string& message);
     double next_tick();
 
@@ -72,6 +75,7 @@ private:
     std::unique_ptr<edge> d_edge;
     direction d_forward;
     direction d_back;
+    std::optional<codec::message_log> d_log;
     int64_t d_oversize = 0;
     std::vector<std::string> d_warnings;
 };

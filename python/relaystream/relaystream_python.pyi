@@ -105,6 +105,8 @@ class destination_decoder(_Block):
         record: a file that gets hop 2's losses as a trace, or "" for none. An earlier
             recording in it is kept.
         hop: the number of the hop before this node, for port "link" and the trace.
+        log: a file that gets each message's fate and delay as CSV, or "" for none. An earlier
+            log in it is kept.
     """
 
     def __init__(
@@ -115,6 +117,7 @@ class destination_decoder(_Block):
         grace: float = 1.0,
         record: _Path | None = "",
         hop: int = 2,
+        log: _Path | None = "",
     ) -> None: ...
     def set_plan(self, plan: AnyPlan) -> None: ...
 
@@ -162,9 +165,13 @@ class adaptive_destination(_Block):
     """Takes the adaptive code's packets at port "in", and delivers the datagrams at port "out".
 
     Port "lost" reports each one that misses its deadline. Port "report_out" is for the node before.
+
+    Args:
+        log: a file that gets each datagram's fate and delay as CSV, or "" for none. An earlier
+            log in it is kept.
     """
 
-    def __init__(self) -> None: ...
+    def __init__(self, log: _Path | None = "") -> None: ...
 
 class seal(_Block):
     """Encrypts and authenticates the bytes of each PDU from port "in" to port "out".
@@ -581,6 +588,7 @@ class _Tunnel:
         max_age: float,
         loss: float,
         seed: int,
+        log: _Path | None = "",
     ) -> None: ...
     def run(self) -> None: ...
     def stop(self) -> None: ...

@@ -54,7 +54,8 @@ class RELAYSTREAM_API adaptive_destination : virtual public gr::block
 public:
     using sptr = std::shared_ptr<adaptive_destination>;
 
-    static sptr make();
+    //! `log` is a file that gets each datagram's fate and delay as CSV, or "" for none.
+    static sptr make(const std::string& log = "");
 
     virtual counter_map counters() = 0;
 };

@@ -87,13 +87,15 @@ class RELAYSTREAM_API destination_decoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<destination_decoder>;
 
-    //! The parameters are those of relay_recoder::make().
+    //! The parameters are those of relay_recoder::make(), but for `log`: a file that
+    //! gets each message's fate and delay as CSV, or "" for none.
     static sptr make(const plan& code,
                      int mtu = default_mtu,
                      double slot_period = 0,
                      double grace = 1,
                      const std::string& record = "",
-                     int hop = 2);
+                     int hop = 2,
+                     const std::string& log = "");
 
     virtual counter_map counters() = 0;
 

@@ -63,12 +63,12 @@ void bind_blocks(py::module_& module)
     bind_block<destination_decoder>(module, "destination_decoder")
         .def("set_plan", &destination_decoder::set_plan, "plan"_a, replanning)
         .def(py::init([](const plan& code, int mtu, double slot_period, double grace,
-                         const path_argument& record, int hop) {
+                         const path_argument& record, int hop, const path_argument& log) {
                  return destination_decoder::make(code, mtu, slot_period, grace,
-                                                  record.name, hop);
+                                                  record.name, hop, log.name);
              }),
              "plan"_a, "mtu"_a = default_mtu, "slot_period"_a = 0.0, "grace"_a = 1.0,
-             "record"_a = "", "hop"_a = 2);
+             "record"_a = "", "hop"_a = 2, "log"_a = "");
 
     bind_block<adaptive_source>(module, "adaptive_source")
         .def(py::init(&adaptive_source::make), "deadline"_a = 0.1, "mtu"_a = 1400,
@@ -78,7 +78,10 @@ void bind_blocks(py::module_& module)
         .def(py::init(&adaptive_relay::make), "max_overhead"_a = 1.0,
              "blind_overhead"_a = 0.5, "max_bit_rate"_a = 0.0);
     bind_block<adaptive_destination>(module, "adaptive_destination")
-        .def(py::init(&adaptive_destination::make));
+        .def(py::init([](const path_argument& log) {
+                 return adaptive_destination::make(log.name);
+             }),
+             "log"_a = "");
 
     bind_block<seal>(module, "seal")
         .def(py::init([](const path_argument& key_file, const std::string& label,

@@ -13,7 +13,7 @@ void bind_tunnel(py::module_& module)
                          const address& send, int tun, double deadline, int mtu,
                          double max_overhead, double blind_overhead, double max_bit_rate,
                          const path_argument& key_file, bool encrypt, double max_age,
-                         double loss, uint32_t seed) {
+                         double loss, uint32_t seed, const path_argument& log) {
         node::settings setup;
         setup.place = role == "source"  ? node::role::source
                       : role == "relay" ? node::role::relay
@@ -26,13 +26,14 @@ void bind_tunnel(py::module_& module)
         setup.code.spending = { max_overhead, blind_overhead, max_bit_rate,
                                 std::nullopt };
         setup.hops = { key_file.name, encrypt, max_age, loss, seed };
+        setup.log = log.name;
         return std::make_unique<node>(setup);
     };
     const auto unlocked = py::call_guard<py::gil_scoped_release>();
     py::class_<node>(module, "_Tunnel")
         .def(py::init(make), "role"_a, "listen"_a, "send"_a, "tun"_a, "deadline"_a,
              "mtu"_a, "max_overhead"_a, "blind_overhead"_a, "max_bit_rate"_a,
-             "key_file"_a, "encrypt"_a, "max_age"_a, "loss"_a, "seed"_a)
+             "key_file"_a, "encrypt"_a, "max_age"_a, "loss"_a, "seed"_a, "log"_a = "")
         .def("run", &node::run, unlocked)
         .def("stop", &node::stop)
         .def("port", &node::listen_port)

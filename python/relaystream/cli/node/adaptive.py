@@ -76,6 +76,7 @@ def started(args: argparse.Namespace) -> Iterator[running.Running]:
             args.max_age,
             getattr(args, "loss", 0.0),
             getattr(args, "seed", 0) % 2**31,
+            getattr(args, "log", ""),
         )
         loop = stack.enter_context(concurrent.futures.ThreadPoolExecutor(1)).submit(node.run)
         stack.callback(node.stop)

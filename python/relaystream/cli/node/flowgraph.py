@@ -32,8 +32,10 @@ def _coder(args: argparse.Namespace, slots: Slots, mtu: int) -> gr.block:
             advice=_advice(args),
         )
     grace = default_grace(slots.period) if args.grace is None else args.grace
-    make = native.relay_recoder if args.role == "relay" else native.destination_decoder
-    return make(slots.plan, mtu, slots.period, grace, args.record, args.hop)
+    shared = (slots.plan, mtu, slots.period, grace, args.record, args.hop)
+    if args.role == "relay":
+        return native.relay_recoder(*shared)
+    return native.destination_decoder(*shared, log=args.log)
 
 
 def simulates_loss(args: argparse.Namespace) -> bool:

@@ -72,6 +72,8 @@ def add_options(parser: argparse.ArgumentParser, role: str) -> None:
     add("--key", type=_key_file, metavar="FILE", help="from `relaystream keygen`, on all nodes")
     if role != "relay":
         add("--tun", metavar="DEVICE", help="carry this device's IP packets, at both ends")
+    if role == "destination":
+        add("--log", default="", metavar="FILE", help="a CSV file for `relaystream report`")
     add("--report", type=_seconds, default=5.0, metavar="S", help="seconds between counters (5)")
     add("--json", action="store_true", help="print one JSON object a line")
 
