@@ -85,5 +85,5 @@ def _delays(axes: Any, delay: Delay) -> None:
     name, _, meaning = delay.meaning.partition(": ")
     axes.set(xlabel=f"{name} ({delay.unit})", yscale="log", ylim=(floor, 150))
     axes.set_ylabel("Delivered with this delay or more (%)")
-    axes.set_title(textwrap.fill(f"Delay: {meaning}", 50), fontsize=8)
+    axes.set_title(textwrap.fill(f"Delay: {meaning}", 54), fontsize=8)
     axes.legend(loc="lower left", framealpha=1)
