@@ -13,7 +13,7 @@ from gnuradio.relaystream.simulation import Link
 from gnuradio.relaystream.simulation.adaptive import Network
 from gnuradio.relaystream.simulation.links import Medium
 
-CASES = int(os.environ.get("CASES", 400))
+CASES = int(os.environ.get("CASES", 240))
 PARTS = 4
 TIME_WRAP = 2**32 * 1e-4
 

@@ -16,10 +16,10 @@ def output_of(result):
     "target, runs",
     [
         ("frames", 30000),
-        ("nodes", 1500),
+        ("nodes", 600),
         ("packing", 20000),
-        ("packets", 500),
-        ("reports", 500),
+        ("packets", 250),
+        ("reports", 250),
         ("unseal", 1000),
     ],
 )

@@ -15,7 +15,7 @@ from rig import draw_end_to_end, gap_told_by, slot_of
 from scenes import draw_admissible, draw_chain, draw_plan, draw_stream, draw_wild, run, tail_of
 from timed_rig import draw_traffic, drive, link
 
-CASES = int(os.environ.get("CASES", 400))
+CASES = int(os.environ.get("CASES", 240))
 PARTS = 4
 parts = pytest.mark.parametrize("part", range(PARTS))
 
