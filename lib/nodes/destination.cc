@@ -80,7 +80,7 @@ void destination::decode_ready()
 
 // The destination needs no frame to know what an idle slot held, and that may be all that
 // the next message lacks. Returns whether the decoder has learnt anything.
-bool destination::supply_idle_slots()
+inline bool destination::supply_idle_slots()
 {
     const activity& told = d_slots.told();
     bool supplied = false;

@@ -43,7 +43,7 @@ protected:
 
     //! Call for each slot that closes. The relay may know of later messages by then, but
     //! a header tells only of its own slot and those before.
-    void pass_slot(int64_t slot)
+    [[gnu::always_inline]] void pass_slot(int64_t slot)
     {
         const activity& told = d_slots.told();
         if (told.last_message() <= slot) {
@@ -63,7 +63,7 @@ protected:
         head.stream = d_slots.stream();
         head.slot = slot;
         head.quiet = std::min<int64_t>(slot - d_last_message, max_quiet);
-        head.guessed = told.idle_up_to(slot) < head.quiet;
+        head.guessed = head.quiet > 0 && told.idle_up_to(slot) < head.quiet;
         if (head.quiet < max_quiet && d_last_message > 0)
             head.lull = std::min<int64_t>(told.idle_up_to(d_last_message - 1), max_quiet);
         head.lag = std::clamp<int64_t>(d_slots.source_slot() - slot, 0, slot_modulus);

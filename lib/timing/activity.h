@@ -27,7 +27,7 @@ public:
     //! In a packed stream: how many datagrams are known to have ended by that slot.
     const std::optional<uint32_t>& datagrams() const { return d_datagrams; }
 
-    void note(int64_t slot, const header& head)
+    [[gnu::always_inline]] void note(int64_t slot, const header& head)
     {
         const int64_t message = slot - head.quiet;
         if (head.quiet > 0 && !head.guessed)
@@ -44,7 +44,7 @@ public:
             d_last_message = std::max(d_last_message, message);
     }
 
-    void note_idle(slot_range slots)
+    [[gnu::noinline]] void note_idle(slot_range slots)
     {
         auto at = first_ending_after(slots.begin - 1);
         while (at != d_idle.end() && at->begin <= slots.end) {
@@ -57,7 +57,7 @@ public:
     }
 
     //! The run of idle slots that holds this slot, or else the next one.
-    slot_range idle_from(int64_t slot) const
+    [[gnu::always_inline]] slot_range idle_from(int64_t slot) const
     {
         if (d_idle.empty() || slot >= d_idle.back().end)
             return { -no_slot, -no_slot };
@@ -80,7 +80,8 @@ public:
     }
 
 private:
-    std::vector<slot_range>::const_iterator first_ending_after(int64_t slot) const
+    [[gnu::noinline]] std::vector<slot_range>::const_iterator
+    first_ending_after(int64_t slot) const
     {
         return std::partition_point(
             d_idle.begin(), d_idle.end(),

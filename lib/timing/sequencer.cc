@@ -85,7 +85,7 @@ void sequencer::push(const frame& parsed, double now)
 
 // A stream's frames that waited for it to be followed still set the clock by when they
 // came. A frame from far ahead does not, since it may be a stray.
-void sequencer::let_in(int64_t position, bool new_stream, bool at_end)
+[[gnu::noinline]] void sequencer::let_in(int64_t position, bool new_stream, bool at_end)
 {
     held_frames ready;
     const int64_t sent_in = d_lock.let_in(position, at_end, ready);
@@ -97,7 +97,8 @@ void sequencer::let_in(int64_t position, bool new_stream, bool at_end)
     d_pool.clear(ready);
 }
 
-inline void sequencer::take(int64_t slot, const frame& parsed, double arrival, bool live)
+[[gnu::always_inline]] inline void
+sequencer::take(int64_t slot, const frame& parsed, double arrival, bool live)
 {
     const header& head = parsed.head;
     if (!is_new(slot, head))
@@ -126,7 +127,7 @@ inline void sequencer::take(int64_t slot, const frame& parsed, double arrival, b
 }
 
 // Counts a frame that is of no use. Even such a one may tell of a gap.
-inline bool sequencer::is_new(int64_t slot, const header& head)
+[[gnu::always_inline]] inline bool sequencer::is_new(int64_t slot, const header& head)
 {
     if (head.gap)
         note_gap(slot, *head.gap);
@@ -155,10 +156,8 @@ void sequencer::note_gap(int64_t slot, const gap_note& note)
 }
 
 // What the time of a frame's arrival tells.
-void sequencer::note_time(int64_t slot,
-                          const header& head,
-                          double arrival,
-                          bool source_lives)
+[[gnu::noinline]] void
+sequencer::note_time(int64_t slot, const header& head, double arrival, bool source_lives)
 {
     // This frame shows that those before it have been sent. So they are due now, if they
     // were not by the clock, and their due times are fixed for good.
@@ -194,7 +193,7 @@ void sequencer::note_time(int64_t slot,
                                                           : d_told.last_message()));
 }
 
-inline void sequencer::hand_over(int64_t slot, const frame& parsed)
+[[gnu::always_inline]] inline void sequencer::hand_over(int64_t slot, const frame& parsed)
 {
     if (slot > d_closed + 1 + d_look_ahead) {
         auto place = d_waiting.end();
@@ -337,14 +336,16 @@ inline void sequencer::close_before(int64_t slot)
 }
 
 // Closes the slots up to `last` whose time is up. Those of a gap close together.
-inline void sequencer::close_due(int64_t last)
+[[gnu::always_inline]] inline void sequencer::close_due(int64_t last)
 {
-    while (d_closed < last && (!clocked() || d_now >= deadline())) {
+    while (!clocked() && d_closed < last)
+        close_next();
+    while (d_closed < last && d_now >= deadline()) {
         int64_t slot = d_closed + 1;
         const auto given_up = [this](int64_t one) {
             return !d_log.received(one) && d_now >= give_up_time(one);
         };
-        if (clocked() && given_up(slot))
+        if (given_up(slot))
             while (slot < d_log.heard() && given_up(slot + 1))
                 ++slot;
         if (slot == d_closed + 1)
