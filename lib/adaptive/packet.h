@@ -4,6 +4,7 @@
 // The packets of the adaptive code, and the reports that go back. docs/adaptive-format.md
 // lays them out.
 
+#include "base/field.h"
 #include "base/symbols.h"
 #include "wire/frame.h"
 #include <array>
@@ -84,10 +85,7 @@ struct packet {
 //! The factor of member i in the repair with this sequence number. It is never zero.
 inline uint8_t repair_coefficient(uint16_t sequence, int member)
 {
-    uint32_t bits = (uint32_t(sequence) << 8 | member) * 0x9E3779B1;
-    bits = (bits ^ bits >> 15) * 0x85EBCA77;
-    bits = (bits ^ bits >> 13) * 0xC2B2AE3D;
-    return 1 + (bits >> 16) % 255;
+    return codec::hashed_element(uint32_t(sequence) << 8 | member);
 }
 
 struct report {

@@ -12,6 +12,16 @@ extern const std::array<std::array<uint8_t, 256>, 256> product_table;
 inline uint8_t product(uint8_t x, uint8_t y) { return product_table[x][y]; }
 uint8_t inverse(uint8_t x);
 
+//! An element that looks random and is never zero. The formats of patches and of repairs
+//! fix this rule for good.
+inline uint8_t hashed_element(uint32_t key)
+{
+    uint32_t bits = key * 0x9E3779B1;
+    bits = (bits ^ bits >> 15) * 0x85EBCA77;
+    bits = (bits ^ bits >> 13) * 0xC2B2AE3D;
+    return 1 + (bits >> 16) % 255;
+}
+
 //! Adds a multiple of exactly `size` bytes to as many others.
 void add_multiple(uint8_t* to, const uint8_t* from, uint8_t factor, int size);
 

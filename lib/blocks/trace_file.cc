@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "trace_file.h"
 #include "base/require.h"
+#include "base/write_all.h"
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -107,14 +108,7 @@ std::string trace_file::heading() const
 void trace_file::append(const std::string& lines)
 {
     d_in_run = false; // what follows a failure, such as a full disk, is another run
-    for (size_t done = 0; done < lines.size();) {
-        const ssize_t count =
-            ::write(d_descriptor, lines.data() + done, lines.size() - done);
-        if (const int error = errno; count < 0 && error != EINTR)
-            throw std::runtime_error(
-                text("cannot write ", d_path, ": ", std::strerror(error)));
-        done += std::max<ssize_t>(count, 0);
-    }
+    write_all(d_descriptor, lines, d_path);
     d_size += lines.size();
     d_in_run = true;
 }

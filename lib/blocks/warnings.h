@@ -1,29 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "base/clocks.h"
 #include "base/require.h"
 #include "wire/frame.h"
 #include <gnuradio/logger.h>
 #include <poll.h>
 #include <unistd.h>
 #include <array>
-#include <chrono>
 
 namespace gr::relaystream::blocks {
-
-inline double seconds_now()
-{
-    return std::chrono::duration<double>(
-               std::chrono::steady_clock::now().time_since_epoch())
-        .count();
-}
-
-inline double wall_clock_now()
-{
-    return std::chrono::duration<double>(
-               std::chrono::system_clock::now().time_since_epoch())
-        .count();
-}
 
 //! Whether a line can be logged without waiting. A pipe that nobody reads would otherwise
 //! stop the block for good. GNU Radio's settings may send the log to either stream.

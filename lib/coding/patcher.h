@@ -11,10 +11,7 @@ namespace gr::relaystream::codec {
 //! `output` of a patch. It is never zero. docs/frame-format.md fixes this rule for good.
 inline uint8_t patch_coefficient(int output, int age, int input)
 {
-    uint32_t bits = (uint32_t(age) << 16 | output << 8 | input) * 0x9E3779B1;
-    bits = (bits ^ bits >> 15) * 0x85EBCA77;
-    bits = (bits ^ bits >> 13) * 0xC2B2AE3D;
-    return 1 + (bits >> 16) % 255;
+    return hashed_element(uint32_t(age) << 16 | output << 8 | input);
 }
 
 //! Keeps the source's recent frames, and mixes them as a patch does. A relay makes its

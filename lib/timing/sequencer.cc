@@ -386,7 +386,7 @@ double sequencer::next_tick()
 void sequencer::tick(double now)
 {
     d_now = now;
-    while (clocked() && now >= next_tick() && next_tick() != never) {
+    for (double due = next_tick(); due != never && now >= due; due = next_tick()) {
         if (now >= deadline()) {
             close_due(d_closed + 1);
             if (d_lock.holds_frames())

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link.h"
 #include "adaptive/packet.h"
-#include <chrono>
+#include "base/clocks.h"
 
 namespace gr::relaystream::tunnel {
 namespace {
@@ -15,13 +15,6 @@ constexpr double credit_factor = 1.5; // bytes to a new address, for each byte f
 constexpr double hello_gap = 5;       // seconds, and less until the peer has been heard
 constexpr double first_hello_gap = 0.5;
 constexpr double peer_silence = 1; // after which a new address is better than none
-
-double wall_seconds()
-{
-    return std::chrono::duration<double>(
-               std::chrono::system_clock::now().time_since_epoch())
-        .count();
-}
 
 bool is_sound(bytes packet)
 {
@@ -60,7 +53,7 @@ std::optional<link::greeting> link::greeting_in(bytes packet)
 std::optional<bytes> link::open(bytes wire)
 {
     if (!d_opener) {
-        if (greeting_in(wire) || !keys::looks_sealed(wire, wall_seconds()) ||
+        if (greeting_in(wire) || !keys::looks_sealed(wire, wall_clock_now()) ||
             is_sound(wire))
             return wire;
         d_warn("packets are sealed, and this node has no key: give every node the same "
@@ -69,7 +62,7 @@ std::optional<bytes> link::open(bytes wire)
     }
     if (d_sibling && d_sibling->d_sealer->is_own(wire))
         return std::nullopt;
-    const auto packet = d_opener->open(wire, wall_seconds());
+    const auto packet = d_opener->open(wire, wall_clock_now());
     if (!packet)
         d_warn(greeting_in(wire)
                    ? "packets are not sealed: the sender has no key; give every "
@@ -165,7 +158,7 @@ void link::transmit(bytes packet, const route& to, double* credit)
     if (d_loss.p() > 0 && d_loss(d_dice))
         return;
     if (const int error = d_port->send(
-            d_sealer ? d_sealer->seal(packet, wall_seconds()) : packet, to)) {
+            d_sealer ? d_sealer->seal(packet, wall_clock_now()) : packet, to)) {
         ++d_count.failed;
         d_warn(text("cannot send on a hop: ", std::strerror(error)));
     }

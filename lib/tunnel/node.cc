@@ -1,20 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "node.h"
+#include "base/clocks.h"
 #include <poll.h>
 #include <sys/eventfd.h>
-#include <chrono>
 
 namespace gr::relaystream::tunnel {
 namespace {
 
 constexpr size_t most_warnings = 16; // that wait to be taken
-
-double steady_seconds()
-{
-    return std::chrono::duration<double>(
-               std::chrono::steady_clock::now().time_since_epoch())
-        .count();
-}
 
 } // namespace
 
@@ -130,13 +123,13 @@ void node::run()
     const edge::datagram_sink from_edge = [this](codec::datagram one) { offer(one); };
     for (double due = 0; !waits[0].revents;) {
         // With no limit there is no timer to set.
-        const double wait = std::clamp(due - steady_seconds(), 0.0, 1e6);
+        const double wait = std::clamp(due - seconds_now(), 0.0, 1e6);
         const timespec limit{ time_t(wait), long(std::fmod(wait, 1) * 1e9) };
         if (::ppoll(waits, std::size(waits), due == codec::never ? nullptr : &limit,
                     nullptr) < 0)
             continue;
         std::lock_guard lock(d_mutex);
-        d_now = steady_seconds();
+        d_now = seconds_now();
         if (waits[1].revents)
             d_before->read(d_inbox, d_now, from_before);
         if (waits[2].revents)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "message_log.h"
 #include "base/require.h"
+#include "base/write_all.h"
 #include <fcntl.h>
 #include <unistd.h>
 #include <algorithm>
@@ -72,14 +73,7 @@ message_log::~message_log() { ::close(d_descriptor); }
 
 void message_log::append(const std::string& lines)
 {
-    for (size_t done = 0; done < lines.size();) {
-        const ssize_t count =
-            ::write(d_descriptor, lines.data() + done, lines.size() - done);
-        if (const int error = errno; count < 0 && error != EINTR)
-            throw std::runtime_error(
-                text("cannot write ", d_path, ": ", std::strerror(error)));
-        done += std::max<ssize_t>(count, 0);
-    }
+    write_all(d_descriptor, lines, d_path);
 }
 
 void message_log::write(const row& one)
