@@ -3,7 +3,7 @@
 
 All is measured from outside, on loopback. A cell gives the datagrams that were lost or over 100 ms
 late, the bytes on a hop over the plain traffic's, and the median delay beyond the hops' own.
-All that SRT delivers counts as on time. docs/against-srt.md has the method.
+All that SRT delivers counts as on time. docs/explanation/against-srt.md has the method.
 """
 
 import argparse

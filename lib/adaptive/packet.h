@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The packets of the adaptive code, and the reports that go back. docs/adaptive-format.md
+// The packets of the adaptive code, and the reports that go back. docs/reference/adaptive-format.md
 // lays them out.
 
 #include "base/field.h"

@@ -38,7 +38,7 @@ protected:
 };
 
 //! Turns frames in any order, erasure markers and time into slots that close in order. It
-//! knows nothing of the code. docs/timing.md has a worked timeline.
+//! knows nothing of the code. docs/explanation/timing.md has a worked timeline.
 //!
 //! Without a clock, a slot closes as soon as it, or a later one, is heard of. With a
 //! clock it also closes a little after its frame was due. But if that would lose a

@@ -24,7 +24,7 @@ struct link_settings {
 //!
 //! The end towards the source answers to wherever sound packets come from. Until an
 //! address has echoed a challenge, it gets little more than it has sent.
-//! docs/adaptive-format.md has these greetings.
+//! docs/reference/adaptive-format.md has these greetings.
 class link
 {
 public:

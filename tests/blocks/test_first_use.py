@@ -204,7 +204,8 @@ def test_the_printer_finds_nodes_inside_hier_blocks(tmp_path):
 
 @pytest.mark.parametrize("key", blocks_with("mark_erasures"))
 def test_the_channels_warn_of_the_stock_crc_block(key):
-    for text in (DEFINITIONS[key]["documentation"], (ROOT / "docs/blocks.md").read_text()):
+    page = (ROOT / "docs/reference/blocks.md").read_text()
+    for text in (DEFINITIONS[key]["documentation"], page):
         assert "crc32_async_bb(True)" in text and "mark_erasures=False" in text
 
 

@@ -40,7 +40,7 @@ def test_golden_files_are_written_and_read_as_ever(name, network, tmp_path):
 
 def test_the_manuals_handwritten_plan_is_sound():
     path = GOLDEN / "plan-handwritten.json"
-    assert path.read_text() in (GOLDEN.parents[1] / "docs" / "plan-files.md").read_text()
+    assert path.read_text() in (GOLDEN.parents[1] / "docs/reference/plan-files.md").read_text()
     plan = rs.Plan.load(path)
     assert (plan.scheme, plan.n1, plan.n2, plan.hops[0].window) == ("custom", 3, 4, 3)
     assert rs.verify(plan)

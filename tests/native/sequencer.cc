@@ -88,7 +88,7 @@ void without_a_clock_a_gap_closes_before_the_frame_that_reveals_it()
     CHECK(counters.at("duplicate") == 1);
 }
 
-// This is the worked timeline in docs/timing.md.
+// This is the worked timeline in docs/explanation/timing.md.
 void with_a_clock_only_a_needed_frame_is_waited_for()
 {
     listener node({ 1, 1 });

@@ -93,7 +93,7 @@ def test_fit_tries_the_first_releases_schemes_by_default():
 def test_the_upgrade_page_gives_the_examples_grace():
     blocks = yaml.safe_load((ROOT / "examples/udp/udp_relay.grc").read_text())["blocks"]
     (grace,) = (each["parameters"]["value"] for each in blocks if each["name"] == "grace")
-    assert f"now default to `--grace {grace}`" in (ROOT / "docs/upgrading.md").read_text()
+    assert f"now default to `--grace {grace}`" in (ROOT / "docs/guides/upgrading.md").read_text()
 
 
 def test_a_compiled_class_shows_its_arguments():

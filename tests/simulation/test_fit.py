@@ -142,7 +142,7 @@ def test_real_traces(shared):
     assert found.uncoded.loss == pytest.approx(0.180, abs=0.0005)
     assert found.plan.rate >= Fraction(1, 2)
     assert found.best.loss <= 0.015
-    page = (Path(__file__).parents[2] / "docs/simulation.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/guides/simulation.md").read_text(encoding="utf-8")
     for result in found.by_scheme:
         assert f"`{result.scheme}` | {result.loss:.2%}" in page
     assert f"{found.held_out_loss:.2%}" in page

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The sealed packet through PyNaCl, written from docs/security.md alone."""
+"""The sealed packet through PyNaCl, written from docs/explanation/security.md alone."""
 
 import struct
 import time

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The adaptive code's recorded packets, and its layout as docs/adaptive-format.md gives it."""
+"""The adaptive code's recorded packets, and the layout in docs/reference/adaptive-format.md."""
 
 import json
 import random

@@ -6,7 +6,7 @@
 #include <gnuradio/relaystream/counters.h>
 
 // The nodes of the adaptive code as blocks. Each node's "report_out" goes to "report_in"
-// of the node before it, if the hop has a way back. docs/blocks.md lists their ports,
+// of the node before it, if the hop has a way back. docs/reference/blocks.md lists their ports,
 // metadata and counters.
 
 namespace gr::relaystream {

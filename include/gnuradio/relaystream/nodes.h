@@ -6,7 +6,7 @@
 #include <gnuradio/relaystream/plan.h>
 
 // The three nodes as blocks. Each takes PDUs of bytes at "in" and sends them at "out".
-// docs/blocks.md lists their ports, metadata and counters.
+// docs/reference/blocks.md lists their ports, metadata and counters.
 
 namespace gr::relaystream {
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Plan files: versioned JSON, described in docs/plan-files.md."""
+"""Plan files: versioned JSON, described in docs/reference/plan-files.md."""
 
 from __future__ import annotations
 

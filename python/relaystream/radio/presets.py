@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The settings of the radios that the Soapy examples know. docs/other-radios.md explains them."""
+"""The settings of the radios that the Soapy examples know. See docs/guides/other-radios.md."""
 
 from dataclasses import dataclass
 

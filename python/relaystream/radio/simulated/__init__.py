@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Simulated radios that share one air, for tests and labs. See docs/other-radios.md."""
+"""Simulated radios that share one air, for tests and labs. See docs/guides/other-radios.md."""
 
 from .air import Air, Burst
 from .hardware import Hardware
