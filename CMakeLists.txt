@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
 # The wheel, the CMake package, the C++ code and Python all take the version from this line.
-project(gr-relaystream VERSION 1.1.0 LANGUAGES CXX C)
+project(gr-relaystream VERSION 1.2.0 LANGUAGES CXX C)
 # The soname's number. It rises when a program built against the last release could not run with
 # this library; tests/package/test_releases.py says when.
 set(RELAYSTREAM_SOVERSION 2)

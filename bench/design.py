@@ -12,7 +12,8 @@ import sys
 import time
 
 from gnuradio import relaystream as rs
-from gnuradio.relaystream.codes import diagonal, schemes
+from gnuradio.relaystream.codes.layers import diagonal
+from gnuradio.relaystream.codes.split_deadline import schemes
 
 # name: the most for a and for b, the range of T, and max_symbols
 RANGES = {

@@ -18,7 +18,7 @@ from statistics import fmean
 
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.codes import SCHEMES
-from gnuradio.relaystream.text import read_text
+from gnuradio.relaystream.textio.files import read_text
 from tqdm import tqdm
 
 NAMES = ("a1", "b1", "a2", "b2", "T")

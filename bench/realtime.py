@@ -34,7 +34,8 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import relaystream as rs
-from gnuradio.relaystream import flowgraphs, resources
+from gnuradio.relaystream import resources
+from gnuradio.relaystream.companion import flowgraphs
 
 NODES = ("source", "relay", "destination")
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))

@@ -40,7 +40,7 @@ asserts:
 templates:
     imports: |-
         from gnuradio.relaystream import companion as _relaystream
-        from gnuradio.relaystream import listening as _listening
+        from gnuradio.relaystream.companion import listening as _listening
     make: |-
         _listening.listen_or_exit(${host}, ${port}, ${buffer_bytes}, ${backlog_limit}, ${interface})
         _relaystream.warn_of_controls(self, '${id}', ${dict(host=host, port=port, buffer_bytes=buffer_bytes, backlog_limit=backlog_limit, interface=interface)})

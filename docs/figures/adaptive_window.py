@@ -17,7 +17,7 @@ SECONDS = 30
 
 
 def draw(picture: Path) -> None:
-    from gnuradio.relaystream import flowgraphs
+    from gnuradio.relaystream.companion import flowgraphs
     from PyQt5 import QtCore, QtWidgets
 
     application = QtWidgets.QApplication([])

@@ -70,7 +70,7 @@ def save(graph: Any, folder: Path) -> Path:
 def draw(window: Path) -> None:
     from gnuradio import gr
     from gnuradio.grc.core.platform import Platform
-    from gnuradio.relaystream import flowgraphs
+    from gnuradio.relaystream.companion import flowgraphs
     from PyQt5.QtWidgets import QApplication
 
     window = window.resolve()

@@ -23,7 +23,7 @@ def has_shown_all(top: Any) -> bool:
 
 def draw(picture: Path) -> None:
     from gnuradio import relaystream as rs
-    from gnuradio.relaystream import flowgraphs
+    from gnuradio.relaystream.companion import flowgraphs
     from PyQt5.QtWidgets import QApplication
 
     application = QApplication([])

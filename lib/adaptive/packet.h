@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The packets of the adaptive code, and the reports that go back. docs/reference/adaptive-format.md
-// lays them out.
+// The packets of the adaptive code, and the reports that go back.
+// docs/reference/adaptive-format.md lays them out.
 
 #include "base/field.h"
 #include "base/symbols.h"

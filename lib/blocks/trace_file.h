@@ -7,9 +7,9 @@
 
 namespace gr::relaystream::blocks {
 
-//! A node's recording of its hop's losses, in the form that docs/guides/traces.md gives. It goes
-//! on behind an earlier recording in the same file, so that a node can restart. Any other
-//! file is replaced. Failures throw, and name the path and the cause.
+//! A node's recording of its hop's losses, in the form that docs/guides/traces.md gives.
+//! It goes on behind an earlier recording in the same file, so that a node can restart.
+//! Any other file is replaced. Failures throw, and name the path and the cause.
 class trace_file
 {
 public:

@@ -8,7 +8,8 @@
 namespace gr::relaystream::codec {
 
 //! The factor by which symbol `input` of the frame `age` slots back goes into symbol
-//! `output` of a patch. It is never zero. docs/reference/frame-format.md fixes this rule for good.
+//! `output` of a patch. It is never zero. docs/reference/frame-format.md fixes this rule
+//! for good.
 inline uint8_t patch_coefficient(int output, int age, int input)
 {
     return hashed_element(uint32_t(age) << 16 | output << 8 | input);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The sealed packet. Numbers are little-endian. docs/explanation/security.md explains each field.
+// The sealed packet. Numbers are little-endian. docs/explanation/security.md explains
+// each field.
 //
 //    0        8         12        16
 //    +--------+---------+---------+- - - - -+----------+

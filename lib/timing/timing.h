@@ -2,7 +2,8 @@
 #pragma once
 
 // Times are seconds on any steady clock, and always come in as arguments. Waits are in
-// slot periods. docs/explanation/timing.md derives the promise on time from these numbers.
+// slot periods. docs/explanation/timing.md derives the promise on time from these
+// numbers.
 
 #include "base/require.h"
 #include <limits>

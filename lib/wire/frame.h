@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The frame. Numbers are little-endian. docs/reference/frame-format.md explains each field.
+// The frame. Numbers are little-endian. docs/reference/frame-format.md explains each
+// field.
 //
 //    0       1       2      3     4        7      10      12
 //    +-------+-------+------+-----+--------+------+-------+- - - - - -+- - - -+---------+

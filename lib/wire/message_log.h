@@ -7,8 +7,8 @@
 
 namespace gr::relaystream::codec {
 
-//! A destination's log of each message's fate and delay, as docs/guides/reports.md gives it. It
-//! goes on behind an earlier log in the same file, so that a node can restart, and
+//! A destination's log of each message's fate and delay, as docs/guides/reports.md gives
+//! it. It goes on behind an earlier log in the same file, so that a node can restart, and
 //! refuses any other contents. Failures throw, and name the path and the cause.
 class message_log
 {

@@ -36,9 +36,9 @@ udp_pdu_source = native.udp_pdu_source
 udp_pdu_sink = native.udp_pdu_sink
 
 if TYPE_CHECKING:
-    from . import _loopback
     from . import radio as radio
     from . import simulation as simulation
+    from ._moved import loopback as loopback
     from .blocks import counter_printer
     from .codes import (
         EndToEndPlan,
@@ -58,7 +58,6 @@ if TYPE_CHECKING:
     from .widgets import overhead_plot, timeline_sink
 
     channel_blocks = channels
-    loopback = _loopback
 
 # Imported on first use, so that a flowgraph does not pay for what it does not use.
 _LAZY = {

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 from example_support import PATIENCE, Node, read_grc
-from gnuradio.relaystream import flowgraphs
+from gnuradio.relaystream.companion import flowgraphs
 from gnuradio.relaystream.resources import BLOCKS, EXAMPLES
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -234,12 +234,12 @@ def test_execute_shows_the_loopbacks_result_in_a_console_and_a_terminal(platform
 
 def test_every_example_without_a_window_keeps_its_terminal():
     (command,) = {OPTIONS[path]["run_command"] for path in examples_of("no_gui")}
-    assert "relaystream.terminal" in command
+    assert "relaystream.companion.terminal" in command
 
 
 OPEN_WINDOWS = """
 import json, sys
-from gnuradio.relaystream import flowgraphs
+from gnuradio.relaystream.companion import flowgraphs
 from PyQt5.QtWidgets import QApplication
 
 application, seen = QApplication([]), []

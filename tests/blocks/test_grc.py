@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 from gnuradio import relaystream as rs
-from gnuradio.relaystream import flowgraphs
+from gnuradio.relaystream.companion import flowgraphs
 from gnuradio.relaystream.resources import BLOCKS, EXAMPLES
 
 GOLDEN = Path(__file__).parents[1] / "golden"

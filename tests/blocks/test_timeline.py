@@ -8,7 +8,7 @@ import pmt
 import pytest
 from gnuradio import gr
 from gnuradio import relaystream as rs
-from gnuradio.relaystream import flowgraphs
+from gnuradio.relaystream.companion import flowgraphs
 from gnuradio.relaystream.resources import EXAMPLES
 from gnuradio.relaystream.widgets.history import (
     CLEAN,

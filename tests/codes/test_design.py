@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 from code_support import GOLDEN, dense_erasures, networks, one_hop, read_rows, transmit
 from gnuradio import relaystream as rs
-from gnuradio.relaystream.codes import diagonal, mixing
-from gnuradio.relaystream.codes.catalogue import Catalogue
+from gnuradio.relaystream.codes.layers import diagonal, mixing
+from gnuradio.relaystream.codes.layers.catalogue import Catalogue
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from rig import PAPER, payloads

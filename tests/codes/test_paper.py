@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from code_support import dense_erasures, read_rows, transmit
 from gnuradio import relaystream as rs
-from gnuradio.relaystream import reference
-from gnuradio.relaystream.codes import bounds, schemes, verifier
+from gnuradio.relaystream.codes import bounds, verifier
+from gnuradio.relaystream.codes.split_deadline import schemes
+from gnuradio.relaystream.reference import split_deadline as reference
 from rig import PAPER, payloads
 
 

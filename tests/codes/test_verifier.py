@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from code_support import one_hop, transmit, with_layer
 from gnuradio import relaystream as rs
-from gnuradio.relaystream.codes import verifier
+from gnuradio.relaystream.codes.layers import patterns as layer_patterns
 from rig import PAPER, admissible, payloads
 
 GF = galois.GF(2**8, irreducible_poly=0x11D)
@@ -105,10 +105,10 @@ def test_only_matrices_whose_minors_are_all_invertible_pass_for_cauchy():
         x, y = GF(rng.integers(0, 6, (3, 1))), GF(rng.integers(6, 14, 3))
         matrix = GF(rng.integers(1, 256, (3, 1))) * GF(rng.integers(1, 256, 3)) / (x + y)
         sound = len(np.unique(x)) == len(np.unique(y)) == 3
-        assert verifier._is_cauchy(np.array(matrix)) == sound
+        assert layer_patterns._is_cauchy(np.array(matrix)) == sound
         passed += sound
         matrix[2, 2] = matrix[2, 1] * matrix[1, 2] / matrix[1, 1]
-        assert not verifier._is_cauchy(np.array(matrix))
+        assert not layer_patterns._is_cauchy(np.array(matrix))
     assert passed
 
 

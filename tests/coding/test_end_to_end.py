@@ -8,7 +8,7 @@ import random
 import numpy as np
 import pytest
 from gnuradio import relaystream as rs
-from gnuradio.relaystream import reference_end_to_end as reference
+from gnuradio.relaystream.reference import end_to_end as reference
 from rig import (
     admissible,
     assert_complete,

@@ -5,7 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 from gnuradio import relaystream as rs
-from gnuradio.relaystream import cli, flowgraphs
+from gnuradio.relaystream import cli
+from gnuradio.relaystream.companion import flowgraphs
 from modem_support import wait_until
 from PyQt5.QtWidgets import QApplication
 

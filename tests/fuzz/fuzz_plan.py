@@ -21,7 +21,7 @@ def check_file(data):
     """Returns whether the file was accepted."""
     from gnuradio.relaystream import codec
     from gnuradio.relaystream.codes import EndToEndPlan, planfile
-    from gnuradio.relaystream.text import decode_text
+    from gnuradio.relaystream.textio.files import decode_text
 
     try:
         plan = planfile.parse(decode_text(data))

@@ -20,7 +20,9 @@ assert old is new and hasattr(old, "{name}") and new.__spec__.name == "{package}
     "old, new, name",
     [
         ("channel_blocks", "channels", "trace_channel"),
-        ("loopback", "_loopback", "send_file"),
+        ("loopback", "_moved.loopback", "send_file"),
+        ("codes.plan", "codes.split_deadline.plan", "Layer"),
+        ("text", "textio.files", "read_text"),
         ("radio.counters", "blocks.counters", "counter_printer"),
         ("radio.udp", "blocks", "udp_pdu_sink"),
         ("simulation.channel", "channels.recipe", "Channel"),
@@ -35,6 +37,14 @@ def test_an_old_name_gives_the_new_module(old, new, name, form):
     }[form]
     code = CHECK.format(statement=statement, package=rs.__name__, new=new, name=name)
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_released_run_command_still_runs_the_script(tmp_path):
+    script = tmp_path / "top.py"
+    script.write_text("import sys; print(__name__, sys.argv[1:]); sys.exit(3)")
+    command = [sys.executable, "-m", "gnuradio.relaystream.terminal", script, "--flag"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.returncode, result.stdout, result.stderr) == (3, "__main__ ['--flag']\n", "")
 
 
 def test_moved_classes_are_still_in_their_old_packages():

@@ -22,7 +22,7 @@ import re
 import time
 
 from example_support import PATIENCE, grcc, read_grc, write_grc
-from gnuradio.relaystream import flowgraphs
+from gnuradio.relaystream.companion import flowgraphs
 from gnuradio.relaystream.radio.simulated import Air, Hardware
 
 RADIOS = {"uhd_usrp_source", "uhd_usrp_sink", "soapy_custom_source", "soapy_custom_sink"}

@@ -6,8 +6,8 @@
 #include <gnuradio/relaystream/counters.h>
 
 // The nodes of the adaptive code as blocks. Each node's "report_out" goes to "report_in"
-// of the node before it, if the hop has a way back. docs/reference/blocks.md lists their ports,
-// metadata and counters.
+// of the node before it, if the hop has a way back. docs/reference/blocks.md lists their
+// ports, metadata and counters.
 
 namespace gr::relaystream {
 

@@ -10,7 +10,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from .. import console
+from ..textio import console
 from .stamps import entry
 
 WARNING_INTERVAL = 5.0

@@ -11,7 +11,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import console
+from ..textio import console
 
 
 class counter_printer:

@@ -5,9 +5,9 @@ A model's ``pattern(slots)`` returns its next slots as an array in which 1 is an
 ``mark_erasures`` a block sends a marker in place of an erased PDU; without, it sends nothing.
 """
 
-from .admissible import admissible_patterns, dcsw_limits
+from .admissible import admissible_patterns
 from .base import ErasureModel
-from .dcsw import Dcsw, dcsw_channel
+from .dcsw import Dcsw, dcsw_channel, dcsw_limits
 from .independent import Independent, independent_channel
 from .markov import Fritchman, GilbertElliott, fritchman_channel, gilbert_elliott_channel
 from .trace import Trace, trace_channel

@@ -5,34 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes import AnyPlan, EndToEndPlan
-from .dcsw import Dcsw
-
-
-def dcsw_limits(plan: AnyPlan, hop: int = 1) -> tuple[int, int, int]:
-    """Return the (a, b, window) of the DCSW channel that a plan is built for.
-
-    An end-to-end plan has one such limit, which all of its hops share. If it claims none, the
-    limit is what `verify` proves.
-
-    Args:
-        plan: a plan of either family.
-        hop: 1 or 2. An end-to-end plan ignores it.
-    """
-    if not isinstance(plan, EndToEndPlan):
-        if hop not in (1, 2):
-            raise ValueError(f"hop must be 1 or 2 with a {plan.scheme} plan, not {hop}")
-        model = plan.hops[hop - 1]
-        return model.a, model.b, model.window
-    if plan.b:
-        return plan.a, plan.b, plan.T + 1
-    from ..codes.verifier import verify
-
-    if (proved := verify(plan).survives) is None:
-        raise ValueError(
-            f"{plan} cannot repair even one erasure, so no DCSW channel suits it; "
-            "lower its rate or widen its window"
-        )
-    return (*proved, plan.T + 1)
+from .dcsw import Dcsw, dcsw_limits
 
 
 def admissible_patterns(plan: AnyPlan, slots: int, seed: int = 0) -> list[NDArray[np.uint8]]:

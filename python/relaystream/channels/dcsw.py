@@ -6,9 +6,36 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from .._engine import native
-from ..codes import AnyPlan
+from ..codes import AnyPlan, EndToEndPlan
 from .base import RandomModel, setter
 from .registry import register
+
+
+def dcsw_limits(plan: AnyPlan, hop: int = 1) -> tuple[int, int, int]:
+    """Return the (a, b, window) of the DCSW channel that a plan is built for.
+
+    An end-to-end plan has one such limit, which all of its hops share. If it claims none, the
+    limit is what `verify` proves.
+
+    Args:
+        plan: a plan of either family.
+        hop: 1 or 2. An end-to-end plan ignores it.
+    """
+    if not isinstance(plan, EndToEndPlan):
+        if hop not in (1, 2):
+            raise ValueError(f"hop must be 1 or 2 with a {plan.scheme} plan, not {hop}")
+        model = plan.hops[hop - 1]
+        return model.a, model.b, model.window
+    if plan.b:
+        return plan.a, plan.b, plan.T + 1
+    from ..codes.verifier import verify
+
+    if (proved := verify(plan).survives) is None:
+        raise ValueError(
+            f"{plan} cannot repair even one erasure, so no DCSW channel suits it; "
+            "lower its rate or widen its window"
+        )
+    return (*proved, plan.T + 1)
 
 
 @register("dcsw")
@@ -93,8 +120,6 @@ class dcsw_channel(native.erasure_channel):
             mark_erasures: send a marker in place of an erased PDU, instead of nothing.
             worst_case: pack the erasures as closely as the model allows.
         """
-        from .admissible import dcsw_limits
-
         channel = cls(*dcsw_limits(plan, hop or 1), probability, seed, mark_erasures, worst_case)
         channel._hop = hop
         channel.set_plan(plan)
@@ -102,8 +127,6 @@ class dcsw_channel(native.erasure_channel):
 
     def set_plan(self, plan: AnyPlan) -> None:
         """Keep to this `plan`'s model from when its frames come. See also `for_plan`."""
-        from .admissible import dcsw_limits
-
         probability, worst_case = self._first
         for hop in (1, 2):
             a, b, window = dcsw_limits(plan, self._hop or hop)

@@ -4,23 +4,23 @@
 from __future__ import annotations
 
 import difflib
+import hashlib
 import json
 import os
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..text import read_text
-from . import AnyPlan
-from .checks import MAX_SYMBOLS, MAX_T, brief, integer, sequence
-from .end_to_end_plan import EndToEndPlan
-from .plan import Hop, Layer, Plan
+from ..textio.files import read_text
+from .checks import brief, integer
+
+if TYPE_CHECKING:
+    from . import AnyPlan
 
 FORMAT = "relaystream-plan"
-# Version 2 is for end-to-end plans. The others are still written as version 1.
-VERSION = 2
 MAX_BYTES = 4 * 2**20
 
 # A string, to be left alone, or the blanks that web pages and word processors put between tokens.
@@ -29,32 +29,39 @@ _TERMS = re.compile(r"\[(?:\s*\[\d+, \d+, \d+\],?)+\s*\]")
 _FLAT_LIST = re.compile(r"\[\n[\d\s,]*\]")
 
 
-_END_TO_END_FIELDS = ("scheme", "T", "k", "a", "b", "patch_window", "parities")
+class StoredPlan(ABC):
+    """Gives a plan `save` and `load`. Each family's plans have a file version of their own."""
+
+    _version: ClassVar[int]
+
+    @abstractmethod
+    def _to_fields(self) -> dict[str, Any]:
+        """The fields of the plan's file, after its format and version."""
+
+    @staticmethod
+    @abstractmethod
+    def _from_fields(top: dict[str, Any]) -> AnyPlan:
+        """The plan in a file's JSON object."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the plan as a JSON plan file."""
+        save(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> AnyPlan:
+        """Read a plan file of either family. A ValueError names the file and the field at fault."""
+        return load(path)
 
 
-def to_dict(plan: AnyPlan) -> dict[str, Any]:
+def fingerprint_of(contents: object) -> int:
+    """The first 32 bits of the SHA-256 of compact JSON."""
+    text = json.dumps(contents, separators=(",", ":"))
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "big")
+
+
+def to_dict(plan: StoredPlan) -> dict[str, Any]:
     """Return the JSON object of a plan file."""
-    if isinstance(plan, EndToEndPlan):
-        fields = {name: getattr(plan, name) for name in _END_TO_END_FIELDS}
-        return {"format": FORMAT, "version": 2, **fields}
-    return {
-        "format": FORMAT,
-        "version": 1,
-        "scheme": plan.scheme,
-        "T": plan.T,
-        "hops": [
-            {
-                "a": hop.a,
-                "b": hop.b,
-                "layers": [
-                    {"symbols": layer.symbols, "parity": layer.parity, "placement": layer.placement}
-                    for layer in hop.layers
-                ],
-            }
-            for hop in plan.hops
-        ],
-        "delay_profile": plan.delay_profile,
-    }
+    return {"format": FORMAT, "version": plan._version, **plan._to_fields()}
 
 
 def format_json(value: object) -> str:
@@ -66,7 +73,7 @@ def format_json(value: object) -> str:
     return before + key + _TERMS.sub(lambda match: json.dumps(json.loads(match.group())), terms)
 
 
-def save(plan: AnyPlan, path: str | os.PathLike[str]) -> None:
+def save(plan: StoredPlan, path: str | os.PathLike[str]) -> None:
     """Write a plan file."""
     Path(path).write_text(format_json(to_dict(plan)) + "\n", encoding="ascii")
 
@@ -76,7 +83,7 @@ def load(path: str | os.PathLike[str]) -> AnyPlan:
     if not os.fspath(path):
         raise ValueError("the path of the plan file is empty")
     text = read_text(path, MAX_BYTES)
-    with _inside(f"{os.fspath(path)}: "):
+    with inside(f"{os.fspath(path)}: "):
         return parse(text)
 
 
@@ -89,49 +96,20 @@ def parse(text: str) -> AnyPlan:
             "'relaystream design --save' writes one"
         )
     # The version comes before all else, since a later one may have other fields.
-    if "version" in top and integer("version", top["version"], 1) > VERSION:
+    if "version" not in top:
+        raise ValueError("version is missing")
+    families = {family._version: family for family in StoredPlan.__subclasses__()}
+    version = integer("version", top["version"], 1)
+    if version not in families:
         raise ValueError(
-            f"version must be at most {VERSION}, not {brief(top['version'])}: "
+            f"version must be at most {max(families)}, not {brief(top['version'])}: "
             "the file needs a newer gr-relaystream"
         )
-    if top.get("version") == 2:
-        if "hops" in top:
-            raise ValueError("version must be 1, not 2, in a plan that has hops")
-        required = ("format", "version", "T", "k", "patch_window", "parities")
-        _check_fields("", top, required, ("scheme", "a", "b"))
-        return EndToEndPlan(**{name: top[name] for name in _END_TO_END_FIELDS if name in top})
-    _check_fields("", top, ("format", "version", "T", "hops", "delay_profile"), ("scheme",))
-    T = integer("T", top["T"], 2, MAX_T)
-    hops = sequence("hops", top["hops"], 2)
-    if len(hops) != 2:
-        raise ValueError(f"hops must have 2 entries, not {len(hops)}")
-    for u, hop in enumerate(hops):
-        _check_fields(f"hops[{u}]", hop, ("a", "b", "layers"), ("window",))
-    b1, b2 = (integer(f"hops[{u}].b", hop["b"], 1, MAX_T) for u, hop in enumerate(hops))
-    if b1 + b2 > T:
-        raise ValueError(f"T must be at least hops[0].b + hops[1].b = {b1 + b2}, not {T}")
-    return Plan(
-        T,
-        (_hop("hops[0]", hops[0], T - b2 + 1), _hop("hops[1]", hops[1], T - b1 + 1)),
-        top["delay_profile"],
-        top.get("scheme", "custom"),
-    )
-
-
-def _hop(name: str, fields: dict[str, Any], window: int) -> Hop:
-    layers = []
-    for i, layer in enumerate(sequence(f"{name}.layers", fields["layers"], MAX_SYMBOLS)):
-        _check_fields(f"{name}.layers[{i}]", layer, ("symbols", "parity", "placement"))
-        with _inside(f"{name}.layers[{i}]."):
-            layers.append(Layer(layer["symbols"], layer["parity"], layer["placement"]))
-        if sum(each.k for each in layers) > MAX_SYMBOLS:
-            raise ValueError(f"{name}.layers must carry at most {MAX_SYMBOLS} symbols")
-    with _inside(f"{name}."):
-        return Hop(fields["a"], fields["b"], fields.get("window", window), tuple(layers))
+    return families[version]._from_fields(top)
 
 
 @contextmanager
-def _inside(prefix: str) -> Iterator[None]:
+def inside(prefix: str) -> Iterator[None]:
     """Turn the field that an error starts with into its full path."""
     try:
         yield
@@ -139,9 +117,10 @@ def _inside(prefix: str) -> Iterator[None]:
         raise ValueError(f"{prefix}{error}") from None
 
 
-def _check_fields(
+def check_fields(
     name: str, value: object, required: tuple[str, ...], optional: tuple[str, ...] = ()
 ) -> None:
+    """Refuse a JSON object that lacks a field, or has an unknown one."""
     if not isinstance(value, dict):
         raise ValueError(f"{name} must be an object with {', '.join(required)}, not {brief(value)}")
     known = (*required, *optional, "comment")

@@ -15,7 +15,7 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from ..text import read_text
+from ..textio.files import read_text
 
 MAX_BYTES = 1 << 30
 

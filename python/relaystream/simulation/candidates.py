@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import ceil
 
 from ..codes import EndToEndPlan, design_end_to_end, design_sliding
-from ..codes.end_to_end_plan import most_symbols
+from ..codes.end_to_end.plan import most_symbols
 
 _RATES = tuple(map(Fraction, ("1/4", "1/3", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "7/8")))
 _SYMBOLS = 8

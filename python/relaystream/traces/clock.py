@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .table import Table
+from .layout import Table
 
 _NAME = re.compile(r"time|stamp|epoch|date|sent|arriv|^(?:t|ts|seconds)(?![a-z])", re.IGNORECASE)
 _NOT_A_CLOCK = re.compile(r"delta|delay|trip|rtt|air|rtp", re.IGNORECASE)

@@ -4,7 +4,7 @@
 from itertools import pairwise
 
 from . import words
-from .table import Table
+from .layout import Table
 
 _WIDE = 8  # without a header, rows of this many values are one long list, folded
 

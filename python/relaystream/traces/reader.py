@@ -11,8 +11,8 @@ from types import ModuleType
 import numpy as np
 from numpy.typing import NDArray
 
-from ..text import decode_text, read_bytes
-from . import recording, tabular
+from ..textio.files import decode_text, read_bytes
+from . import recording, table_reader
 from .formats import capture, common, g192, gzipped, json_log, mat, npy, ping, raw, xlsx
 from .result import LoadedTrace, Options
 
@@ -96,7 +96,7 @@ def load_trace(
         for reader in _TEXT_FORMATS:
             if reader.matches(text):
                 return _read(reader, text, options)
-        return tabular.read_table(text, options)
+        return table_reader.read_table(text, options)
 
 
 def _read(reader: ModuleType, content: bytes | str, options: Options) -> LoadedTrace:

@@ -4,7 +4,7 @@
 import re
 from dataclasses import replace
 
-from . import tabular
+from . import table_reader
 from .result import LoadedTrace, Options, Run, describe, pick_stream
 
 _TITLE = "# relaystream trace, version 1"
@@ -21,7 +21,7 @@ def matches(text: str) -> bool:
 
 def read(text: str, options: Options) -> LoadedTrace:
     """All the runs in a row, or the one that `options.stream` picks."""
-    trace = tabular.read_table(text, replace(options, stream=None))
+    trace = table_reader.read_table(text, replace(options, stream=None))
     runs = _runs(text)
     if sum(run.slots for run in runs) != len(trace.pattern):
         caution = "the marks of its runs are ignored, since it no longer has a slot a line"

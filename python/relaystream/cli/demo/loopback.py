@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ...channels import dcsw_limits, trace_channel
 from ...codes import AnyPlan, EndToEndPlan
-from ...flowgraphs import compile_grc, load
+from ...companion.flowgraphs import compile_grc, load
 from ...resources import EXAMPLES
 from .replay import measure_delays
 

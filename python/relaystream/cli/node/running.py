@@ -15,8 +15,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ... import console
 from ...blocks.counters import counter_lines
+from ...textio import console
 
 Counters = dict[str, dict[str, int]]
 

@@ -8,9 +8,9 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from ... import console
 from ...blocks.counters import counters_of
 from ...codes import AnyPlan, EndToEndPlan, design_sliding
+from ...textio import console
 from .. import _plan_options
 from .._numbers import with_prefix
 from . import flowgraph, options, protection, running, sizing

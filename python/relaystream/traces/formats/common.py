@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import sequence, tabular, words
+from .. import sequence, table_reader, words
 from ..result import LoadedTrace, Options, describe, pick_stream
 
 MAX_BYTES = 512 << 20
@@ -101,7 +101,7 @@ def from_array(values: NDArray, name: str, options: Options) -> LoadedTrace:
 def from_columns(header: list[str], columns: list, options: Options) -> LoadedTrace:
     """The trace in a table that has no lines of its own, so a refusal names the record."""
     try:
-        return tabular.read_columns(header, columns, options)
+        return table_reader.read_columns(header, columns, options)
     except ValueError as error:
         message = re.sub(r"^line (\d+)", lambda n: f"record {int(n[1]) - bool(header)}", str(error))
         raise ValueError(message) from None

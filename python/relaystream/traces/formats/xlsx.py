@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
 
-from .. import tabular
+from .. import table_reader
 from ..result import LoadedTrace, Options
 from . import common
 
@@ -51,7 +51,7 @@ def read(data: bytes, options: Options) -> LoadedTrace:
         raise ValueError("its sheets are empty")
 
     def read_sheet(name: str, rest: Options) -> LoadedTrace:
-        return tabular.read_columns([], list(zip_longest(*sheets[name])), rest)
+        return table_reader.read_columns([], list(zip_longest(*sheets[name])), rest)
 
     return common.read_part({k: len(rows) for k, rows in sheets.items()}, options, read_sheet)
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens the UDP ports of the scripts that GRC generates, which catch no exceptions."""
 
-from ._engine import native
+from .._engine import native
 
 
 def listen_or_exit(

@@ -5,9 +5,9 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from .bounds import Network, capacity
-from .catalogue import Catalogue, assemble
-from .mixing import Mix, best_mix
+from ..bounds import Network, capacity
+from ..layers.catalogue import Catalogue, assemble
+from ..layers.mixing import Mix, best_mix
 from .plan import Plan
 
 

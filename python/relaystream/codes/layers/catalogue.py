@@ -8,10 +8,10 @@ from itertools import count
 from operator import le
 from typing import NamedTuple
 
-from . import diagonal, sde
-from .bounds import capacity
-from .field import Elements, as_rows, mds_parity
-from .plan import Hop, Layer
+from ..bounds import capacity
+from ..field import Elements, as_rows, mds_parity
+from . import diagonal
+from .layer import Hop, Layer, staggered_placement
 
 
 class Kind(NamedTuple):
@@ -87,7 +87,7 @@ def _unbeaten(family: Sequence[Kind]) -> list[Kind]:
 def _staggered(a: int, b: int, longest: int) -> Kind:
     """An MDS code placed as the paper does, with its parities in one run for the least delay."""
     k = a * (longest // b)
-    slots = sde.placement(k + a, a, b)
+    slots = staggered_placement(k + a, a, b)
     return Kind(a, tuple(slots[-1] - slot for slot in slots[:k]), slots, lambda: mds_parity(k, a))
 
 

@@ -17,8 +17,8 @@ from math import lcm
 from operator import add
 from typing import NamedTuple
 
+from ..checks import MAX_HOP_LENGTH
 from .catalogue import Catalogue, Kind
-from .checks import MAX_HOP_LENGTH
 
 Cut = tuple[int, int]
 

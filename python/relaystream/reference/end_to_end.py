@@ -21,8 +21,8 @@ from typing import NamedTuple
 import galois
 import numpy as np
 
-from .codes import EndToEndPlan
-from .reference import GF
+from ..codes import EndToEndPlan
+from .split_deadline import GF
 
 
 class Frame(NamedTuple):

@@ -6,10 +6,10 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
+from ..bounds import Network, bound
+from ..layers.catalogue import Catalogue, assemble
+from ..layers.mixing import best_mix
 from . import sde
-from .bounds import Network, bound
-from .catalogue import Catalogue, assemble
-from .mixing import best_mix
 from .plan import Plan
 
 

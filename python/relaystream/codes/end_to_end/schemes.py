@@ -7,10 +7,10 @@ import hashlib
 from fractions import Fraction
 from functools import lru_cache
 
-from .catalogue import Catalogue, assemble
-from .checks import MAX_T, brief, integer
-from .end_to_end_plan import MAX_FRAME_SYMBOLS, EndToEndPlan, most_symbols
-from .mixing import best_mix
+from ..checks import MAX_T, brief, integer
+from ..layers.catalogue import Catalogue, assemble
+from ..layers.mixing import best_mix
+from .plan import MAX_FRAME_SYMBOLS, EndToEndPlan, most_symbols
 
 END_TO_END_SCHEMES = ("end-to-end", "sliding")
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .cli.demo import loopback
-from .cli.demo.loopback import Outcome, Pattern, send_file
-from .codes import Hop
+from ..cli.demo import loopback
+from ..cli.demo.loopback import Outcome, Pattern, send_file
+from ..codes import Hop
 
 __all__ = ["Outcome", "Pattern", "keeps_to_model", "send_file"]
 

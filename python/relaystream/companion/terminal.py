@@ -4,7 +4,7 @@
 GRC executes a flowgraph that has no GUI in a new terminal, which closes as the script ends and
 takes the results or the error with it. The examples therefore have this Run Command:
 
-    {python} -u -m gnuradio.relaystream.terminal {filename}
+    {python} -u -m gnuradio.relaystream.companion.terminal {filename}
 
 Where there is no terminal, as in GRC's own console, it does not wait.
 """
@@ -27,7 +27,7 @@ def _wait_for_enter() -> None:
 
 def main() -> None:
     if len(sys.argv) < 2:
-        sys.exit("usage: python -m gnuradio.relaystream.terminal SCRIPT [ARGUMENT ...]")
+        sys.exit("usage: python -m gnuradio.relaystream.companion.terminal SCRIPT [ARGUMENT ...]")
     if sys.stdin.isatty() and sys.stdout.isatty():
         # Registered first, it runs last: after a traceback, and after the last counters.
         atexit.register(_wait_for_enter)

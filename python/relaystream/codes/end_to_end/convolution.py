@@ -14,9 +14,9 @@ from math import comb
 
 import numpy as np
 
-from .end_to_end_plan import EndToEndPlan
-from .field import GF, Elements
-from .plan import Layer
+from ..field import GF, Elements
+from ..layers.layer import Layer
+from .plan import EndToEndPlan
 
 # Field operations, roughly, that the sets of one size may take.
 _MAX_WORK = 3 * 10**8

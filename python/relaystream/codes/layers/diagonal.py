@@ -30,8 +30,8 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
+from ..field import GF, Elements, mds_parity
 from . import recovery
-from .field import GF, Elements, mds_parity
 
 # These limits and the order of the points decide which layers exist, so changing them
 # would change released plans.

@@ -6,7 +6,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .field import Elements, Field
+from ..field import Elements, Field
 
 NEVER = 10_000
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from .resources import BLOCKS
+from ..resources import BLOCKS
 
 
 def compile_grc(path: Path | str, out_dir: Path | str) -> Path:

@@ -6,9 +6,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import lru_cache
 
+from ..bounds import Network
+from ..checks import MAX_SYMBOLS, MAX_T, brief, integer
 from . import layered, message_wise, sde
-from .bounds import Network
-from .checks import MAX_SYMBOLS, MAX_T, brief, integer
 from .plan import Plan
 
 # Nodes design their plans apart, so what a name returns never changes once it is released.

@@ -6,16 +6,37 @@ import sys
 from collections.abc import Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from types import CodeType, ModuleType
 
+_TOP = __name__.removesuffix("._moved")
 MOVED = {
-    f"{__package__}.{old}": f"{__package__}.{new}"
+    f"{_TOP}.{old}": f"{_TOP}.{new}"
     for old, new in {
         "channel_blocks": "channels",
-        "loopback": "_loopback",
+        "codes.catalogue": "codes.layers.catalogue",
+        "codes.convolution": "codes.end_to_end.convolution",
+        "codes.diagonal": "codes.layers.diagonal",
+        "codes.end_to_end_plan": "codes.end_to_end.plan",
+        "codes.layered": "codes.split_deadline.layered",
+        "codes.message_wise": "codes.split_deadline.message_wise",
+        "codes.mixing": "codes.layers.mixing",
+        "codes.plan": "codes.split_deadline.plan",
+        "codes.recovery": "codes.layers.recovery",
+        "codes.schemes": "codes.split_deadline.schemes",
+        "codes.sde": "codes.split_deadline.sde",
+        "codes.stored": "codes.planfile",
+        "console": "textio.console",
+        "flowgraphs": "companion.flowgraphs",
+        "listening": "companion.listening",
+        "loopback": "_moved.loopback",
         "radio.counters": "blocks.counters",
         "radio.udp": "blocks",
+        "reference_end_to_end": "reference.end_to_end",
         "simulation.channel": "channels.recipe",
+        "terminal": "companion.terminal",
+        "text": "textio.files",
+        "traces.table": "traces.layout",
+        "traces.tabular": "traces.table_reader",
     }.items()
 }
 
@@ -29,6 +50,11 @@ class _Importer(MetaPathFinder, Loader):
     def exec_module(self, module: ModuleType) -> None:
         # An import returns whatever sys.modules holds under the name once this has run.
         sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+
+    def get_code(self, fullname: str) -> CodeType:
+        """For `python -m OLD`, which is the Run Command of users' flowgraphs."""
+        source = f"import runpy; runpy.run_module({MOVED[fullname]!r}, run_name='__main__')"
+        return compile(source, fullname, "exec")
 
 
 def install() -> None:

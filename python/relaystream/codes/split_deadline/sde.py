@@ -3,21 +3,17 @@
 
 from __future__ import annotations
 
-from .bounds import Network
-from .checks import MAX_T
-from .field import as_rows, mds_parity
-from .plan import Hop, Layer, Plan
-
-
-def placement(n: int, a: int, b: int) -> tuple[int, ...]:
-    """Return the paper's placement set S: any b consecutive slots hold at most a of n symbols."""
-    return tuple(i + (b - a) * (i // a) for i in range(n))
+from ..bounds import Network
+from ..checks import MAX_T
+from ..field import as_rows, mds_parity
+from ..layers.layer import Hop, Layer, staggered_placement
+from .plan import Plan
 
 
 def delay_profile(network: Network, k: int) -> tuple[tuple[int, int], ...]:
     """Return (t, tau) for each of k symbols, when the relay flips their order."""
     a = max(network.a1, network.a2)
-    first, second = (placement(k + a, a, max(b, a)) for b in (network.b1, network.b2))
+    first, second = (staggered_placement(k + a, a, max(b, a)) for b in (network.b1, network.b2))
     return tuple((first[-1] - first[j], second[-1] - second[k - 1 - j]) for j in range(k))
 
 
@@ -47,8 +43,8 @@ def construct(network: Network, max_symbols: int) -> Plan:
             f"scheme 'layered' has a code for T = {T}"
         )
     parity, order = as_rows(mds_parity(k, a)), tuple(range(k))
-    first = Layer(order, parity, placement(k + a, a, max(b1, a)))
-    second = Layer(order[::-1], parity, placement(k + a, a, max(b2, a)))
+    first = Layer(order, parity, staggered_placement(k + a, a, max(b1, a)))
+    second = Layer(order[::-1], parity, staggered_placement(k + a, a, max(b2, a)))
     w1, w2 = network.windows
     hops = Hop(a1, b1, w1, (first,)), Hop(a2, b2, w2, (second,))
     return Plan(T, hops, delay_profile(network, k), "sde")

@@ -6,15 +6,17 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import Any, ClassVar
 
-from .checks import MAX_T, integer, integers, scheme_name, sequence, store
-from .stored import StoredPlan, fingerprint_of
+from ..checks import MAX_T, integer, integers, scheme_name, sequence, store
+from ..planfile import StoredPlan, check_fields, fingerprint_of
 
 MAX_FRAME_SYMBOLS = 128
 # The destination's equations grow with the square of k * T.
 MAX_SYMBOLS_IN_DEADLINE = 2048
 
 Term = tuple[int, int, int]
+_FILE_FIELDS = ("scheme", "T", "k", "a", "b", "patch_window", "parities")
 
 
 def most_symbols(T: int) -> int:
@@ -48,6 +50,8 @@ class EndToEndPlan(StoredPlan):
     a: int = 0
     b: int = 0
     scheme: str = field(default="custom", compare=False)
+
+    _version: ClassVar[int] = 2
 
     def __post_init__(self) -> None:
         T = integer("T", self.T, 2, MAX_T)
@@ -91,6 +95,17 @@ class EndToEndPlan(StoredPlan):
             f"<Plan {self.scheme} ({code}, T={self.T}): k={self.k}, n={self.n}, "
             f"rate {self.rate}, {self.fingerprint:08x}>"
         )
+
+    def _to_fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _FILE_FIELDS}
+
+    @staticmethod
+    def _from_fields(top: dict[str, Any]) -> EndToEndPlan:
+        if "hops" in top:
+            raise ValueError("version must be 1, not 2, in a plan that has hops")
+        required = ("format", "version", "T", "k", "patch_window", "parities")
+        check_fields("", top, required, ("scheme", "a", "b"))
+        return EndToEndPlan(**{name: top[name] for name in _FILE_FIELDS if name in top})
 
 
 def _terms(name: str, row: object, T: int, k: int) -> tuple[Term, ...]:

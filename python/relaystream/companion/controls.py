@@ -17,8 +17,8 @@ from typing import Any
 
 from gnuradio import gr
 
-from .codes import AnyPlan
-from .widgets import timeline_sink
+from ..codes import AnyPlan
+from ..widgets import timeline_sink
 
 
 def replan(flowgraph: Any, variable: str, design: Callable[[], AnyPlan]) -> AnyPlan:

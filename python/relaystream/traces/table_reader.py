@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from . import clock, sequence, words
 from .columns import are_flags, choose, is_measurement, skips
+from .layout import Table
 from .result import LARGEST_NUMBER, LoadedTrace, Options, describe, offer_streams, pick_stream
-from .table import Table
 
 _MOST_SENDERS = 150  # among the first 200 rows
 _RTP_INFO = re.compile(r"PT=.*?(?:SSRC=(\w+), )?Seq=(\d+)")
