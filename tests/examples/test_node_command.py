@@ -97,7 +97,7 @@ def test_T_is_worked_out_only_if_it_is_left_out(words, printed):
         ("--bit-rate 4M --deadline-ms 50 --path-mtu 68", "--path-mtu must be at least"),
         ("--bit-rate 9G --deadline-ms 50 -T 8", "lower --bit-rate"),
         ("--bit-rate 4M --deadline-ms 50 --a1 3", "a1"),
-        ("--plan x.json 1 2 1 3 8", "--plan is complete"),
+        ("--plan x.json 1 2 1 3 8", "a plan file is complete"),
         ("--slot-bytes 2000", "slot_bytes"),
         ("--max-frame 20", "--max-frame must be at least"),
         ("--max-frame 51 --slot-bytes 16", "--max-frame must be at least 63"),

@@ -122,7 +122,7 @@ def test_fit_says_when_coding_loses_more(tmp_path, capsys):
         ("--hops 0", "--hops must be"),
         ("--hop none", "--hop lists every hop"),
         ("--scheme sliding", "needs --rate"),
-        ("--scheme sde -b 2", "add --scheme end-to-end"),
+        ("--scheme sde -b 2", "-b is for --scheme end-to-end"),
         ("--patch-window 2", "--patch-window is for"),
         ("--rate 3/2", "rate must be"),
     ],

@@ -219,7 +219,7 @@ def test_the_command_takes_plan_files_and_says_how_it_read_traces(capsys, tmp_pa
     [
         ("", "give both hops a channel"),
         ("--channel gilbert:0.1", "neither a trace file nor one of the models"),
-        ("--channel none 1 2 3", "five numbers"),
+        ("--channel none 1 2 3", "a whole number for each of a1 b1 a2 b2 T"),
         ("--channel none 1 5 1 5 8", "T"),
         ("--channel none --sweep p=1,2", "cannot sweep 'p'"),
         ("--channel none --sweep T=9:8", "going upward"),

@@ -7,7 +7,7 @@ import argparse
 import json
 from typing import TYPE_CHECKING, Any
 
-from . import _results, _trace_options
+from . import _plan_options, _results, _trace_options
 from ._numbers import positive
 
 if TYPE_CHECKING:
@@ -26,10 +26,7 @@ _SETTINGS = {
 }
 _OWN = ("deadline_ms", "link", "traffic", "bit_rate", "size", "seconds")
 _LIMITS = ("max_overhead", "blind_overhead", "max_bit_rate")
-_SLOTTED = (
-    *("code", "a1", "b1", "a2", "b2", "T", "scheme", "a", "b", "max_symbols", "rate", "window"),
-    *("patch_window", "plan", "channel", "hop", "hop1", "hop2", "sweep", "messages", "plot"),
-)
+_SLOTTED = ("channel", "hop", "hop1", "hop2", "sweep", "messages", "plot")
 _MOST_HOPS = 100
 
 
@@ -108,12 +105,10 @@ def _record(label: str, result: AdaptiveResult, deadline: float) -> dict[str, An
 def run(args: argparse.Namespace) -> int:
     from ..simulation import simulate_adaptive, traffic
 
-    for name in _SLOTTED:
-        if getattr(args, name) not in (None, []):
-            what = "a plan's numbers are" if name == "code" else f"{_flag(name)} is"
-            raise ValueError(
-                f"{what} for slotted plans; the adaptive code's hops are set by --link"
-            )
+    slotted = [f"--{name}" for name in _SLOTTED if getattr(args, name) not in (None, [])]
+    for option in _plan_options.given_options(args) + slotted:
+        what = "a plan's numbers are" if option == "PLAN" else f"{option} is"
+        raise ValueError(f"{what} for slotted plans; the adaptive code's hops are set by --link")
     if args.json and args.csv == "-":
         raise ValueError("--json and --csv - cannot share the standard output")
     texts = _links(args)
@@ -155,7 +150,3 @@ def _cells(record: dict[str, Any]) -> list[str]:
         f"{record['overhead']:.2f}",
         *("-" if delay is None else f"{delay:.1f} ms" for delay in delays),
     ]
-
-
-def _flag(name: str) -> str:
-    return f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"

@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     plan = _plan_options.chosen_plan(args)
     # Nothing is known of a file's plan until it is verified.
-    trusted = _plan_options.plan_file(args) is None
+    trusted = not _plan_options.plan_files(args)
     payload = integer("--payload", args.payload, 0, _MAX_PAYLOAD)
     if isinstance(plan, EndToEndPlan):
         facts = _end_to_end_facts(plan, payload)

@@ -11,32 +11,20 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import sys
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from ..channels.registry import KINDS
-from ..codes import (
-    END_TO_END_SCHEMES,
-    SCHEMES,
-    AnyPlan,
-    Plan,
-    design,
-    design_end_to_end,
-    design_sliding,
-)
-from . import _adaptive_simulation, _results, _trace_options
+from ..codes import SCHEMES, AnyPlan, Plan
+from . import _adaptive_simulation, _plan_options, _results, _trace_options
 
 if TYPE_CHECKING:
     from ..simulation import Channel
 
-_CODE = ("a1", "b1", "a2", "b2", "T")
-_PAPER = (1, 2, 1, 3, 8)
+_CODE = tuple(_plan_options.DEFAULT_CODE)
 _MOST_POINTS = 1000
 _MOST_HOPS = 100
-# The options that belong to one scheme alone.
-_OWN_OPTIONS = {"end-to-end": ("a", "b", "max_symbols"), "sliding": ("rate", "window")}
 
 
 def _channel_help() -> str:
@@ -50,26 +38,7 @@ def _channel_help() -> str:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _channel_help()
-    parser.add_argument("code", nargs="*", metavar="N", help="a1 b1 a2 b2 T (default: 1 2 1 3 8)")
-    for name in _CODE:
-        flags = ("-T", "--T") if name == "T" else (f"--{name}",)
-        parser.add_argument(*flags, type=int, help=f"{name}, given by name")
-    parser.add_argument(
-        "--scheme",
-        action="append",
-        choices=[*SCHEMES, *END_TO_END_SCHEMES, "uncoded"],
-        help="may be repeated (default: uncoded, and the schemes that the other options describe)",
-    )
-    group = parser.add_argument_group("end-to-end and sliding plans, which also take -T")
-    group.add_argument("-a", type=int, metavar="N", help="end-to-end: scattered erasures (or 1)")
-    group.add_argument("-b", type=int, metavar="N", help="end-to-end: the longest burst")
-    group.add_argument("--max-symbols", type=int, metavar="K", help="end-to-end: limit k")
-    group.add_argument("--rate", help="sliding: k/n, such as 2/3")
-    group.add_argument("--window", type=int, metavar="N", help="sliding: slots in a parity (or T)")
-    group.add_argument("--patch-window", type=int, metavar="N", help="slots in a patch (or T)")
-    parser.add_argument(
-        "--plan", action="append", default=[], metavar="FILE", help="a plan file; may be repeated"
-    )
+    _plan_options.add_options(parser, several=True)
     parser.add_argument("--channel", help="the channel of every hop, with different seeds")
     parser.add_argument("--hops", type=int, metavar="N", help="how many hops (default: 2)")
     parser.add_argument(
@@ -108,30 +77,30 @@ def run(args: argparse.Namespace) -> int:
     if _adaptive_simulation.is_chosen(args):
         return _adaptive_simulation.run(args)
     given = _given_channels(args)
-    _results.check_outputs([args.csv, args.plot], [*given, *args.plan])
+    paths = _plan_options.plan_files(args)
+    _results.check_outputs([args.csv, args.plot], [*given, *paths])
     if args.plot:
         plots.check_format(args.plot)
     if args.json and args.csv == "-":
         raise ValueError("--json and --csv - cannot share the standard output")
     channels = [_channel(text, args, hop, len(given)) for hop, text in enumerate(given, 1)]
-    files = {path: Plan.load(path) for path in args.plan}
+    files = {path: Plan.load(path) for path in paths}
     points = _points(args.sweep)
-    code = _code(args)
-    designs = bool(code) or not files or any(name in _CODE for name in points[0])
-    schemes = _schemes(args, designs, code)
+    wanted = not files or any(name in _CODE for name in points[0])
+    schemes, code = _plan_options.chosen_schemes(args, wanted)
 
     cases: list[tuple[Any, ...]] = []
     labels, refusals = [], {}
     baselines = []  # for each case, the same channels with no coding
     for point in points:
-        values = {**dict(zip(_CODE, _PAPER, strict=False)), **code}
-        values.update((name, int(point[name])) for name in _CODE if name in point)
+        values = code | {name: int(point[name]) for name in _CODE if name in point}
         plans: dict[str, AnyPlan | None] = dict(files)
         for scheme in schemes:
             try:
-                plans[scheme] = _design(scheme, values, args)
+                plans[scheme] = _design(scheme, values, schemes)
             except ValueError as error:
-                which = tuple(values.values()) if scheme in SCHEMES else f"T = {values['T']}"
+                numbers = tuple(values[name] for name in _CODE)
+                which = numbers if scheme in SCHEMES else f"T = {values['T']}"
                 refusals[f"no {scheme} plan for {which}"] = error
         # Every plan meets the same erasures, so 'dcsw' takes its defaults from the first plan.
         hops = for_plan(_varied(channels, point), next(filter(None, plans.values()), None))
@@ -200,49 +169,10 @@ def _given_channels(args: argparse.Namespace) -> list[str]:
     return given
 
 
-def _schemes(args: argparse.Namespace, designs: bool, code: dict[str, int]) -> list[str]:
-    """The schemes that were named, or else those that the options describe."""
-    described = [
-        scheme
-        for scheme, options in _OWN_OPTIONS.items()
-        if any(getattr(args, option) is not None for option in options)
-    ]
-    numbers = bool(code.keys() - {"T"})
-    split = SCHEMES if numbers or (designs and not described) else ()
-    schemes = list(dict.fromkeys(args.scheme or [*split, *described, "uncoded"]))
-    for scheme, option, flag in (("end-to-end", args.b, "-b"), ("sliding", args.rate, "--rate")):
-        if scheme in schemes and option is None:
-            raise ValueError(f"the {scheme} scheme needs {flag}")
-        if scheme in described and scheme not in schemes:
-            raise ValueError(f"options of the {scheme} scheme are given: add --scheme {scheme}")
-    if not set(schemes) & set(END_TO_END_SCHEMES):
-        if args.patch_window is not None:
-            raise ValueError("--patch-window is for the end-to-end and sliding schemes")
-    elif numbers and not set(schemes) & set(SCHEMES):
-        raise ValueError(f"a1, b1, a2 and b2 are for the schemes {', '.join(SCHEMES)}")
-    return schemes
-
-
-def _design(scheme: str, code: dict[str, int], args: argparse.Namespace) -> AnyPlan | None:
-    if scheme == "end-to-end":
-        a = 1 if args.a is None else args.a
-        return design_end_to_end(a, args.b, code["T"], args.patch_window, args.max_symbols)
-    if scheme == "sliding":
-        return design_sliding(args.rate, code["T"], args.window, args.patch_window)
-    return None if scheme == "uncoded" else design(**code, scheme=scheme)
-
-
-def _code(args: argparse.Namespace) -> dict[str, int]:
-    """The code's parameters that were given, in order or by name."""
-    named = {name: value for name in _CODE if (value := getattr(args, name)) is not None}
-    words = re.findall(r"[^\s,()]+", " ".join(args.code))
-    missing = [name for name in _CODE if name not in named]
-    if words and (len(words) != len(missing) or not all(word.isdecimal() for word in words)):
-        raise ValueError(
-            "give the code as five numbers (a1 b1 a2 b2 T), in order or by name; a plan file "
-            "goes after --plan, and a trace after --hop1 or --hop2"
-        )
-    return named | dict(zip(missing, map(int, words), strict=False))
+def _design(scheme: str, values: dict[str, Any], compared: list[str]) -> AnyPlan | None:
+    if scheme != "end-to-end" and "end-to-end" in compared:
+        values = values | {"max_symbols": None}  # beside that scheme, the limit is its alone
+    return None if scheme == "uncoded" else _plan_options.make_plan(scheme, values)
 
 
 def _channel(text: str, args: argparse.Namespace, hop: int, hops: int) -> Channel:

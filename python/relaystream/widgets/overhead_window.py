@@ -1,15 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The window of the overhead plot."""
 
+from __future__ import annotations
+
 from collections import deque
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from PyQt5.QtCore import QPointF, QRectF, Qt, QTimer
 from PyQt5.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QShowEvent
 from PyQt5.QtWidgets import QSizePolicy, QWidget
 
-from .overhead import Reading
 from .window import bring_into_view
+
+if TYPE_CHECKING:
+    from .overhead import Reading
 
 _POINTS = 300
 _SCALES = (20, 40, 60, 80, 100, 120, 200, 400, 1000, 2000)

@@ -162,5 +162,5 @@ def run(args: argparse.Namespace) -> int:
         seed=args.seed,
     )
     _print_report(outcome, path.name)
-    second_holds = _plan_options.is_chosen(args) or _check_second_code(args.seed)
+    second_holds = bool(_plan_options.given_options(args)) or _check_second_code(args.seed)
     return 0 if outcome.guarantee_holds and second_holds else 1

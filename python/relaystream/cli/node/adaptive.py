@@ -20,7 +20,7 @@ _ADDED = 35  # the most bytes that a packet adds to its piece of a datagram
 
 def is_chosen(args: argparse.Namespace) -> bool:
     """Whether the options give a deadline or a device, and say nothing of a plan or slots."""
-    slotted = _plan_options.is_chosen(args) or options.given(args, _SLOTS)
+    slotted = _plan_options.given_options(args) or options.given(args, _SLOTS)
     return bool(options.given(args, ("deadline_ms", "tun"))) and not slotted
 
 

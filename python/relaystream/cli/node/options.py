@@ -96,7 +96,6 @@ def add_options(parser: argparse.ArgumentParser, role: str) -> None:
 
     _plan_options.add_options(parser)
     add = parser.add_argument_group("a slotted code's slots, the same on all nodes").add_argument
-    add("--plan", dest="plan_file", metavar="FILE", help="a plan file")
     add("--bit-rate", type=positive, metavar="BITS", help="the application's, such as 4M or 64k")
     add("--headroom", type=positive, metavar="X", help="capacity over the bit rate (1.5)")
 

@@ -28,8 +28,6 @@ _SLOT_OPTIONS = (
 
 
 def _plan(args: argparse.Namespace, T: int | None = None) -> AnyPlan:
-    if args.plan and args.plan_file:
-        raise ValueError(f"--plan is complete: give no {' '.join(args.plan)} with it")
     if T is not None:
         args = argparse.Namespace(**vars(args) | {"T": T})
     return _plan_options.chosen_plan(args, _plan_options.DEFAULT_CODE)
