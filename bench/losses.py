@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Loss and delay of end-to-end plans through the real nodes: ./run python bench/losses.py FOLDER
 
-FOLDER holds the logs that docs/guides/choosing-a-code.md names. Each row runs a stated code,
+FOLDER holds the logs that docs/reference/loss.md names. Each row runs a stated code,
 and then the one that `fit` chooses. The command fails if a stated code is over a tenth above its
 target, which is the loss that a separate simulation of the equations' ranks gave.
 """

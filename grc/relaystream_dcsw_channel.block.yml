@@ -79,7 +79,7 @@ templates:
 documentation: |-
     The paper's delay-constrained sliding-window channel. In every window it erases at most a PDUs, or only PDUs within b slots in a row. A plan loses nothing on it.
 
-    Plan, Hop: a, b and the window are those of this hop of the plan. If the plan changes, they change when its frames come. Sealed frames and other PDUs cannot be read, so choose Hop 1 or 2 for them; they keep the first plan's limits. An end-to-end or sliding plan has one a and b for all hops together, and this block uses them up, whatever Hop says. Such a plan is sure to lose nothing only if no other hop erases.
+    Plan, Hop: a, b and the window are those of this hop of the plan. If the plan changes, they change when its frames come. Sealed frames and other PDUs cannot be read, so choose Hop 1 or 2 for them; they keep the first plan's limits. An end-to-end plan has one a and b for all hops together, and this block uses them up, whatever Hop says. Such a plan is sure to lose nothing only if no other hop erases.
     Mode: Random erases each slot that may be erased with the given probability. Worst case makes full bursts and sets of a scattered erasures, as close together as the model allows. Both can change while the flowgraph runs.
     Seed: the same seed gives the same pattern. None takes one from the block's ID, so that no two channels erase alike.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.

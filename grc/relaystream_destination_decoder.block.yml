@@ -84,7 +84,7 @@ templates:
 documentation: |-
     Delivers each payload exact and in order, as soon as it can and within T slots. If the hops erase more than the plan allows, it reports the message as lost instead.
 
-    With an end-to-end or sliding plan, it may follow any number of relays or none. It uses frames that it overhears from any node, and ignores repeats. Erasure markers must come from one path only.
+    With an end-to-end plan, it may follow any number of relays or none. It uses frames that it overhears from any node, and ignores repeats. Erasure markers must come from one path only.
 
     Plan: the id of a Relay Stream Plan block. All nodes need the same plan and MTU. If the plan changes, the old one runs until its stream ends.
     Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.

@@ -82,7 +82,7 @@ templates:
 documentation: |-
     With a layered, sde or message-wise plan, it recovers each symbol that hop 1 erased, and encodes the symbols again for hop 2. The symbols that are slowest on one hop are the fastest on the other, so each keeps the deadline T.
 
-    With an end-to-end or sliding plan, it forwards each frame at once. For a frame that it missed it sends a patch, a mix of the recent frames that it holds. Any number of relays may stand in a row.
+    With an end-to-end plan, it forwards each frame at once. For a frame that it missed it sends a patch, a mix of the recent frames that it holds. Any number of relays may stand in a row.
 
     Plan: the id of a Relay Stream Plan block. All nodes need the same plan and MTU. If the plan changes, the old one runs until its stream ends.
     Slot Period: the source's. The node then keeps time by itself while frames are missing. With 0, only frames and erasure markers move time on.
@@ -95,6 +95,6 @@ documentation: |-
     out: frames for the next hop, one a slot.
     link: for each slot, T slots later, metadata hop, slot, count, erased and stream.
 
-    counters(): frames, erased, sent, recovered, lost, late, duplicate, stale, malformed, mismatched, streams. With an end-to-end or sliding plan, patches takes the place of recovered and lost.
+    counters(): frames, erased, sent, recovered, lost, late, duplicate, stale, malformed, mismatched, streams. With an end-to-end plan, patches takes the place of recovered and lost.
 
 file_format: 1

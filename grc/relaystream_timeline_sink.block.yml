@@ -64,7 +64,7 @@ documentation: |-
     Shows the code at work: a scrolling timeline of each hop's erasures and of each message's fate (clean, recovered or lost), a histogram of the delays against the deadline T, and the counters.
 
     Connect:
-    link: the "link" ports of each Relay Recoder and of the Destination Decoder. With an end-to-end or sliding plan, each hop that reports gets a row, up to hop 16: give each node its own Hop.
+    link: the "link" ports of each Relay Recoder and of the Destination Decoder. With an end-to-end plan, each hop that reports gets a row, up to hop 16: give each node its own Hop.
     delivered: the "out" port of the Destination Decoder.
     lost: the "lost" port of the Destination Decoder.
 
@@ -72,7 +72,7 @@ documentation: |-
 
     Plan: the plan that the nodes run. If it changes, the delays start again and the counts go on. If its controls allow no plan, the window says why.
     Slots Shown: the width of the timeline, from 10 to 2000 slots.
-    Title: the heading. If empty, the plan's parameters and rate, and the bound for a plan that splits the deadline.
+    Title: the heading. If empty, the plan's parameters and rate, and the bound for a split-deadline plan.
     Update Period: seconds between redraws.
 
 file_format: 1

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Draw loss against rate for both families: ./run python docs/figures/families.py FOLDER
 
-FOLDER holds the published logs that docs/guides/choosing-a-code.md names and credits.
+FOLDER holds the published logs that docs/reference/loss.md names and credits.
 """
 
 import argparse

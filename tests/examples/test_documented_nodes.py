@@ -120,7 +120,7 @@ def test_a_documented_command_loses_less_than_no_coding(commands, hop_loss):
 
 def test_the_commands_are_found():
     pages = {case.id.rpartition("-")[0] for case in documented()}
-    assert pages >= {"README.md", "docs/guides/udp.md", "--help"}
+    assert pages >= {"docs/guides/udp.md", "docs/guides/ip-link.md", "--help"}
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 """`fit` finds the best plan, and its held-out figure has seen nothing of the second half."""
 
 import json
+import re
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -142,7 +143,7 @@ def test_real_traces(shared):
     assert found.uncoded.loss == pytest.approx(0.180, abs=0.0005)
     assert found.plan.rate >= Fraction(1, 2)
     assert found.best.loss <= 0.015
-    page = (Path(__file__).parents[2] / "docs/guides/simulation.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/loss.md").read_text(encoding="utf-8")
     for result in found.by_scheme:
-        assert f"`{result.scheme}` | {result.loss:.2%}" in page
+        assert re.search(rf"`{result.scheme}` (loses )?{result.loss:.2%}", page)
     assert f"{found.held_out_loss:.2%}" in page

@@ -38,7 +38,7 @@ def decode(stream):
 def send_clip(path, traffic, receivers="", silence=3.0):
     """Play a clip in real time, with the worst admissible erasures on both hops.
 
-    The hops of an end-to-end or sliding plan share one model, so then only the source erases.
+    The hops of an end-to-end plan share one model, so then only the source erases.
 
     Each of the four wires passes through a socket here. The result's `wires` has a list of
     (time, datagram) for each: ffmpeg's, hop 1, hop 2 and the destination's.

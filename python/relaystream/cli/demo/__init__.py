@@ -3,7 +3,7 @@
 
 It compiles examples/loopback.grc with grcc and runs it. The exit status is 1 if a guarantee is
 broken: a wrong or late message, a misreported delay, or a lost message while both hops keep to
-their model. An end-to-end or sliding plan has one model, for the erasures of both hops together.
+their model. An end-to-end plan has one model, for the erasures of both hops together.
 It measures the delays by replaying the run's erasures slot by slot.
 
 The default code is (a1, b1, a2, b2, T) = (1, 2, 1, 3, 8). Unless you choose one, it then checks a
