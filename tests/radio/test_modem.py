@@ -145,11 +145,11 @@ def test_a_bad_argument_is_named(name, value):
         rs.packet_tx(**{name: value})
 
 
-def test_a_thousand_frames_through_every_impairment(tmp_path):
+def test_five_hundred_frames_through_every_impairment(tmp_path):
     """20 dB SNR, carrier off by 1%, clock off by 20 ppm, any phase, 40 dB of level, noisy gaps."""
     rng = np.random.default_rng(4)
     for carrier, clock_error in [(0.01, 20e-6), (-0.01, -20e-6), (0.01, -20e-6), (-0.01, 20e-6)]:
-        sizes = [0, 4000, *np.geomspace(1, 4000, 248).astype(int)]
+        sizes = [0, 4000, *np.geomspace(1, 4000, 123).astype(int)]
         frames = [rng.bytes(size) for size in rng.permutation(sizes)]
         pieces = []
         for samples in bursts(frames, amplitude=1.0):

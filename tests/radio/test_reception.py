@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""packet_rx against noise, carrier offset, DC, fading, echoes and clock error."""
+"""packet_rx against noise, carrier offset, DC, other signals, fading, echoes and clock error."""
 
 from functools import cache
 from pathlib import Path
@@ -48,6 +48,50 @@ def test_every_symbol_rate_bears_the_same_offset_and_dc(rate, tmp_path):
     assert demodulate(samples, tmp_path, samples_per_symbol=rate)[0].frames == frames
 
 
+def tone(frequency, level_db, count):
+    return 10 ** (level_db / 20) * np.exp(2j * np.pi * frequency * np.arange(count))
+
+
+def test_a_tone_as_strong_as_the_signal_at_a_quarter_of_the_sample_rate(tmp_path):
+    frames, samples = signal(20, 300)
+    out, counters = demodulate(with_noise(samples, 13) + tone(0.25, 0, len(samples)), tmp_path)
+    assert out.frames == frames and not counters["damaged"]
+
+
+@pytest.mark.parametrize("rate", [2, 3, 4, 9, 16])
+def test_any_tone_outside_the_channel_may_be_40_db_stronger(rate, tmp_path):
+    """Each burst has its own tone, from 0.85 of the bit rate to the edge of the band."""
+    frames, samples = signal(11, 100, rate)
+    rng, size = np.random.default_rng(rate), len(samples) // len(frames)
+    pieces = [
+        np.pad(one, 64 * rate) + tone(side * offset, rng.uniform(0, 40), size + 128 * rate)
+        for one, offset, side in zip(
+            shifted(samples, rng.uniform(-0.1, 0.1, 11) / rate).reshape(-1, size),
+            np.geomspace(0.85 / rate, 0.5, 11),
+            rng.choice([-1, 1], 11),
+            strict=True,
+        )
+    ]
+    received = with_noise(np.concatenate(pieces), 16, rate)
+    assert demodulate(received, tmp_path, samples_per_symbol=rate)[0].frames == frames
+
+
+def test_a_stronger_transmitter_in_the_next_channel(tmp_path):
+    frames, samples = signal(11, 100, 9)
+    neighbour = samples[::-1] * tone(2 / 9, 20, len(samples))  # Backwards, so no burst of ours.
+    out, _ = demodulate(with_noise(samples + neighbour, 16, 9), tmp_path, samples_per_symbol=9)
+    assert out.frames == frames
+
+
+@pytest.mark.parametrize("carrier", [0, 0.1])
+def test_a_tone_that_starts_within_a_burst(carrier, tmp_path):
+    frames, samples = signal(20, 300)
+    rows = shifted(samples, [carrier] * 20).reshape(20, -1)
+    size = rows.shape[1] - 4000
+    rows[:, 4000:] += tone(carrier - 0.27, 45, size) * np.hanning(size)
+    assert demodulate(with_noise(rows.ravel(), 16), tmp_path)[0].frames == frames
+
+
 @pytest.mark.parametrize(("doppler", "eb_n0_db", "least"), [(1e-4, 36, 90), (1e-3, 60, 93)])
 def test_rayleigh_fading_within_a_burst(doppler, eb_n0_db, least, tmp_path):
     _, samples = signal(100, 300)
@@ -65,11 +109,11 @@ def test_an_echo(delay, gain, tmp_path):
     assert out.frames == frames and not counters["damaged"]
 
 
-@pytest.mark.parametrize(("size", "ppm"), [(4000, 800), (4000, -800), (300, 3000), (300, -3000)])
+@pytest.mark.parametrize(("size", "ppm"), [(4000, 3000), (4000, -3000), (300, 3000), (300, -3000)])
 def test_the_symbol_clock_is_followed_through_a_burst(size, ppm, tmp_path):
     frames, samples = signal(4, size)
     clock = filter.mmse_resampler_cc(0, 1 + ppm * 1e-6)
-    assert demodulate(with_noise(np.pad(samples, 100), 14), tmp_path, clock)[0].frames == frames
+    assert demodulate(with_noise(np.pad(samples, 500), 14), tmp_path, clock)[0].frames == frames
 
 
 def test_a_strong_burst_is_heard_over_a_weak_one(tmp_path):

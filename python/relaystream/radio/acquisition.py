@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .filters import Filter, channel_taps
 from .waveform import SYNC, known_phase
 
 # A clean sync word scores about 0.8, and noise or other bits about 0.1.
@@ -29,10 +30,10 @@ class SyncSearch:
         times = (firsts + (self._hop - 1) / 2) / self._lag
         turns = np.sin(known_phase(times) - known_phase(times - 1))
         turns -= turns.mean()
-        self._template = (turns / np.sqrt(len(turns) * (turns @ turns))).astype(np.complex64)
+        self._correlator = Filter(turns[::-1] / np.sqrt(len(turns) * (turns @ turns)))
         self._waiting = np.zeros(0, complex)
         self._before = np.zeros(self._lag, complex)
-        self._turns = np.zeros(len(turns) + 1, np.complex64)
+        self._turns = np.zeros(len(turns) + 1, complex)
         self._first = -len(self._turns)  # The number of hops before the first of _turns.
 
     @property
@@ -53,12 +54,13 @@ class SyncSearch:
             return []
         # So short a mean takes out DC, and holds nothing of an earlier, stronger burst.
         blocks = waiting[:whole].reshape(-1, self._block)
-        clean = np.concatenate((self._before, (blocks - blocks.mean(1, keepdims=True)).ravel()))
+        blocks -= blocks.sum(1, keepdims=True) * (1 / self._block)
+        clean = np.concatenate((self._before, blocks.ravel()))
         self._before = clean[whole:]
         fresh = sum_each(clean[self._lag :] * clean[:whole].conj(), self._hop)
         fresh *= 1 / (np.sqrt(fresh.real**2 + fresh.imag**2) + 1e-300)
-        turns = np.concatenate((self._turns, fresh.astype(np.complex64)))
-        scores = np.abs(np.correlate(turns, self._template))
+        turns = np.concatenate((self._turns, fresh))
+        scores = np.abs(self._correlator.valid(turns))
         found = []
         for index in map(int, np.flatnonzero(scores[1:-1] > THRESHOLD)):
             early, peak, late = map(float, scores[index : index + 3])
@@ -68,6 +70,40 @@ class SyncSearch:
         self._turns = turns[len(fresh) :]
         self._first += len(fresh)
         return found
+
+
+class ChannelSearch:
+    """A SyncSearch behind the channel filter, which finds the bursts that a neighbour drowns.
+
+    Args:
+        samples_per_symbol: samples for each bit.
+    """
+
+    def __init__(self, samples_per_symbol: int) -> None:
+        steps = range(1, samples_per_symbol // 2 + 1)
+        self._step = max(step for step in steps if samples_per_symbol % step == 0)
+        self._filter = Filter(channel_taps(samples_per_symbol))
+        self._search = SyncSearch(samples_per_symbol // self._step)
+        self._waiting = np.zeros(self._filter.overlap // 2, complex)  # Cancels the filter's delay.
+
+    @property
+    def searched(self) -> int:
+        """Every sync word that starts before this sample has been returned."""
+        return self._search.searched * self._step
+
+    def push(self, samples: np.ndarray) -> list[float]:
+        """Return the positions in the stream at which more sync words seem to start.
+
+        Args:
+            samples: the next of the stream.
+        """
+        self._waiting = waiting = np.concatenate((self._waiting, samples))
+        ready = (len(waiting) - self._filter.overlap) // self._step * self._step
+        if ready <= 0:
+            return []
+        self._waiting = waiting[ready:]
+        filtered = self._filter.valid(waiting)[: ready : self._step]
+        return [position * self._step for position in self._search.push(filtered)]
 
 
 class Carrier(NamedTuple):

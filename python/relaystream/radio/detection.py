@@ -7,10 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .acquisition import Carrier, oscillator, sum_each
+from .filters import CUTOFF, Filter
 from .waveform import SYNC, main_pulse
 
 MARGIN = 6  # The symbols that the filters need on each side of the bits.
-CUTOFF = 0.63  # Of the filter before the differential detector, in symbol rates.
 
 _TIMING_BLOCK = 32  # Symbols for each measurement of timing.
 _TIMING_WINDOW = np.hanning(27)[1:-1]  # In those blocks.
@@ -20,6 +20,10 @@ _FAINT_BITS = 3
 _EQUALISER_TAPS = 7
 _CHANCE_MEAN = 16  # Random bits give a mean whose power is about 1.5 / their number.
 _QUARTER_TURNS = np.array([1, -1j, -1, 1j])
+
+
+class OverrunError(Exception):
+    """The transmitter's clock is so slow that the bits go on beyond the samples."""
 
 
 class Detector:
@@ -32,16 +36,16 @@ class Detector:
     def __init__(self, samples_per_symbol: int) -> None:
         self._decimation = max(1, samples_per_symbol // 4)
         self._period = samples_per_symbol / self._decimation
-        self._matched = main_pulse(self._times(1.75))
+        self._matched = Filter(main_pulse(self._times(1.75)))
         times = self._times(3)
-        self._low_pass = np.sinc(2 * CUTOFF * times) * np.hamming(len(times))
+        self._low_pass = Filter(np.sinc(2 * CUTOFF * times) * np.hamming(len(times)))
 
     def _times(self, reach: float) -> np.ndarray:
         half = int(reach * self._period)
         return np.arange(-half, half + 1) / self._period
 
     def attempts(
-        self, samples: np.ndarray, sync: float, carrier: Carrier, count: int
+        self, samples: np.ndarray, sync: float, carrier: Carrier, count: int, can_wait: bool
     ) -> Iterator[np.ndarray]:
         """Yield readings of the bits from the sync word on, the likeliest and cheapest first.
 
@@ -50,12 +54,15 @@ class Detector:
             sync: where the sync word starts in them.
             carrier: as measured at the sync word.
             count: the number of bits.
+            can_wait: raise OverrunError if the bits need more samples.
         """
         spin = oscillator(-carrier.frequency, len(samples)) * (1 / carrier.amplitude)
         baseband = sum_each((samples - carrier.dc) * spin, self._decimation)
-        matched = np.convolve(baseband, self._matched, "same")
+        matched = self._matched.same(baseband)
         first = (sync - (self._decimation - 1) / 2) / self._decimation
         edges = self._edges(matched, first, count)
+        if can_wait and edges[-1] + MARGIN / 2 * self._period > len(matched):
+            raise OverrunError
 
         # Less a quarter turn each, the symbols change sign at a 0 and keep it at a 1.
         symbols = _interpolate(matched, edges) * _QUARTER_TURNS[np.arange(count + 1) & 3]
@@ -71,8 +78,8 @@ class Detector:
         mean = samples.mean()
         dc = mean if abs(mean) ** 2 * count > _CHANCE_MEAN * samples.var() else 0
         baseband = sum_each((samples - dc) * spin, self._decimation)
-        edges = self._edges(np.convolve(baseband, self._matched, "same"), first, count)
-        filtered = np.convolve(baseband, self._low_pass, "same")
+        edges = self._edges(self._matched.same(baseband), first, count)
+        filtered = self._low_pass.same(baseband)
         for inset in (0, 0.3 * self._period):
             before = _interpolate(filtered, edges[:-1] + inset)
             turns = (_interpolate(filtered, edges[1:] - inset) * before.conj()).imag
@@ -102,7 +109,7 @@ class Detector:
         drift = np.angle(np.vdot(beat[:-1], beat[1:])) * np.arange(blocks)
         angle = drift + _unwrapped(_smooth(beat * np.exp(-1j * drift), _TIMING_WINDOW))
         delay = angle * (self._period / (2 * np.pi))
-        return np.asarray(edges + np.interp(edges, starts + size / 2, delay))
+        return np.asarray(edges + np.interp(edges, starts + size / 2 - delay, delay))
 
 
 def _unturn(symbols: np.ndarray) -> np.ndarray:
