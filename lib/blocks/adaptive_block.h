@@ -19,7 +19,7 @@ protected:
           d_node(std::forward<Arguments>(arguments)...)
     {
         d_node.on_refusal = [this](const codec::refusal& why) { warn_of(why); };
-        accept_pdus();
+        accept_pdus(/*from_link=*/receives);
         message_port_register_out(key().out);
         if constexpr (receives)
             message_port_register_out(key().report_out);
@@ -72,7 +72,8 @@ private:
     {
         std::lock_guard lock(d_mutex);
         shielded([&] {
-            if (const auto wire = bytes_of(message); wire && !is_notice(message, *wire))
+            const pmt::pmt_t pdu = as_pdu(message);
+            if (const auto wire = bytes_of(pdu); wire && !is_notice(pdu, *wire))
                 reading(*wire, [&] { d_node.take_report(*wire, seconds_now()); });
         });
         reschedule();

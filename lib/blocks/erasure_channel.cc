@@ -17,7 +17,7 @@ public:
           d_models(model),
           d_mark_erasures(mark_erasures)
     {
-        accept_pdus();
+        accept_pdus(/*from_link=*/true);
         message_port_register_out(key().out);
         message_port_register_in(key().burst);
         set_msg_handler(key().burst,

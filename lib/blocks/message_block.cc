@@ -34,8 +34,9 @@ message_block::message_block() : d_warn(d_logger)
                     [this](const pmt::pmt_t& message) { on_system(message); });
 }
 
-void message_block::accept_pdus()
+void message_block::accept_pdus(bool from_link)
 {
+    d_from_link = from_link;
     message_port_register_in(key().in);
     set_msg_handler(key().in, [this](const pmt::pmt_t& message) { on_pdu(message); });
 }
@@ -91,8 +92,9 @@ std::optional<codec::bytes> message_block::bytes_of(const pmt::pmt_t& message)
 void message_block::check_and_handle(const pmt::pmt_t& message)
 {
     shielded([&] {
-        if (const auto data = bytes_of(message))
-            handle(message, *data);
+        const pmt::pmt_t pdu = d_from_link ? as_pdu(message) : message;
+        if (const auto data = bytes_of(pdu))
+            handle(pdu, *data);
     });
 }
 

@@ -22,8 +22,8 @@ public:
 protected:
     message_block();
 
-    //! Adds the port "in".
-    void accept_pdus();
+    //! Adds the port "in". One that is fed \p from_link also takes what as_pdu() does.
+    void accept_pdus(bool from_link = false);
 
     //! Called for each well-formed PDU at "in", with its bytes.
     virtual void handle(const pmt::pmt_t& /*pdu*/, codec::bytes /*data*/) {}
@@ -96,6 +96,7 @@ private:
 
     std::vector<std::pair<const pmt::pmt_t*, pmt::pmt_t>> d_outbox;
     codec::bytes d_being_read;
+    bool d_from_link = false;
 };
 
 } // namespace gr::relaystream::blocks

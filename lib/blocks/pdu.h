@@ -67,6 +67,18 @@ make_pdu(codec::bytes data, entries metadata = {}, pmt::pmt_t more = pmt::PMT_NI
                      pmt::init_u8vector(data.size, data.data));
 }
 
+//! The PDU for a bare blob or a symbol, in which some modems give a frame. Any other
+//! message is returned as it is.
+inline pmt::pmt_t as_pdu(const pmt::pmt_t& message)
+{
+    if (message && pmt::is_symbol(message)) {
+        const std::string text = pmt::symbol_to_string(message);
+        return make_pdu({ reinterpret_cast<const uint8_t*>(text.data()), text.size() });
+    }
+    return message && pmt::is_u8vector(message) ? pmt::cons(pmt::PMT_NIL, message)
+                                                : message;
+}
+
 //! A time in a PDU's metadata, if it has a finite one under this key.
 inline std::optional<double> time_in(const pmt::pmt_t& pdu, const pmt::pmt_t& name)
 {

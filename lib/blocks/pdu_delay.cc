@@ -15,7 +15,7 @@ public:
           d_delay(checked(delay)),
           d_queue_limit(in_range("queue_limit", queue_limit, 1, 10000000))
     {
-        accept_pdus();
+        accept_pdus(/*from_link=*/true);
         message_port_register_out(key().out);
     }
 

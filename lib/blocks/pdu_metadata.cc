@@ -4,9 +4,6 @@
 namespace gr::relaystream::blocks {
 namespace {
 
-constexpr size_t most_symbol_bytes = 32 << 20;
-constexpr size_t symbol_overhead = 256;
-
 bool is_reserved(std::string_view name)
 {
     return name == "slot" || name == "delay" || name == "recovered" || name == "stream" ||
@@ -83,24 +80,14 @@ codec::bytes metadata_writer::write(const pmt::pmt_t& metadata, warnings& warn)
     return { d_bytes.data(), d_bytes.size() };
 }
 
-pmt::pmt_t metadata_reader::symbol(std::string_view name)
-{
-    const std::string text(name);
-    if (const auto known = d_symbols.find(text); known != d_symbols.end())
-        return known->second;
-    if (d_symbol_bytes > most_symbol_bytes)
-        return nullptr;
-    d_symbol_bytes += 3 * text.size() + symbol_overhead;
-    return d_symbols[text] = pmt::intern(text);
-}
-
 void metadata_reader::read(codec::bytes metadata, pmt::pmt_t& dict, warnings& warn)
 {
     bool whole = true;
     while (const auto entry = codec::take_entry(metadata)) {
         const auto* text = std::get_if<std::string_view>(&entry->value);
-        const pmt::pmt_t key = is_reserved(entry->key) ? nullptr : symbol(entry->key);
-        const pmt::pmt_t value = text ? symbol(*text) : number_of(entry->value);
+        const pmt::pmt_t key =
+            is_reserved(entry->key) ? nullptr : d_symbols.intern(entry->key);
+        const pmt::pmt_t value = text ? d_symbols.intern(*text) : number_of(entry->value);
         if (key && value)
             dict = pmt::dict_add(dict, key, value);
         else

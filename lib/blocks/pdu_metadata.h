@@ -2,11 +2,11 @@
 #pragma once
 
 #include "pdu.h"
+#include "symbol_budget.h"
 #include "warnings.h"
 #include "wire/metadata.h"
 #include <atomic>
 #include <string>
-#include <unordered_map>
 
 namespace gr::relaystream::blocks {
 
@@ -44,11 +44,7 @@ public:
     int64_t dropped() const { return d_dropped; }
 
 private:
-    pmt::pmt_t symbol(std::string_view name);
-
-    // PMT never frees a symbol, so the link may make only so many.
-    std::unordered_map<std::string, pmt::pmt_t> d_symbols;
-    size_t d_symbol_bytes = 0;
+    symbol_budget d_symbols{ 32 << 20 };
     std::atomic<int64_t> d_dropped{ 0 };
 };
 

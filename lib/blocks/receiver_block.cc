@@ -22,7 +22,7 @@ void receiver_block::attach(const plan& code,
             d_node ? shielded(begin_run) : begin_run();
         return node;
     });
-    accept_pdus();
+    accept_pdus(/*from_link=*/true);
     message_port_register_out(key().out);
     message_port_register_out(key().link);
 }

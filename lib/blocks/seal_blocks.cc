@@ -12,10 +12,10 @@ static_assert(seal::overhead == keys::overhead);
 class keyed_block : public message_block
 {
 protected:
-    keyed_block(const std::string& key_file, bool optional)
+    keyed_block(const std::string& key_file, bool optional, bool from_link)
         : d_has_key(!optional || !key_file.empty())
     {
-        accept_pdus();
+        accept_pdus(from_link);
         message_port_register_out(key().out);
     }
 
@@ -44,7 +44,7 @@ public:
               bool encrypt,
               bool optional)
         : gr::block("seal", no_streams(), no_streams()),
-          keyed_block(key_file, optional)
+          keyed_block(key_file, optional, /*from_link=*/false)
     {
         if (d_has_key)
             d_sealer.emplace(keys::key::load(key_file), label, encrypt);
@@ -83,7 +83,7 @@ public:
                 bool optional,
                 const std::string& overhear)
         : gr::block("unseal", no_streams(), no_streams()),
-          keyed_block(key_file, optional)
+          keyed_block(key_file, optional, /*from_link=*/true)
     {
         require(overhear.empty() || overhear != label,
                 "overhear must be another hop's label, not this block's own");

@@ -29,6 +29,7 @@ adaptive_destination = native.adaptive_destination
 seal = native.seal
 unseal = native.unseal
 pdu_delay = native.pdu_delay
+pdu_to_symbol = native.pdu_to_symbol
 erasure_channel = native.erasure_channel
 pdu_file_source = native.pdu_file_source
 pdu_file_sink = native.pdu_file_sink
@@ -39,7 +40,7 @@ if TYPE_CHECKING:
     from . import radio as radio
     from . import simulation as simulation
     from ._moved import loopback as loopback
-    from .blocks import counter_printer
+    from .blocks import counter_printer, lora_stand_in, lora_to_pdu
     from .codes import (
         EndToEndPlan,
         Hop,
@@ -72,6 +73,8 @@ _LAZY = {
     "design_sliding": ".codes",
     "verify": ".codes.verifier",
     "counter_printer": ".blocks",
+    "lora_stand_in": ".blocks",
+    "lora_to_pdu": ".blocks",
     "packet_rx": ".radio",
     "packet_tx": ".radio",
     "read_trace": ".traces",
@@ -104,12 +107,15 @@ __all__ = [
     "fritchman_channel",
     "gilbert_elliott_channel",
     "independent_channel",
+    "lora_stand_in",
+    "lora_to_pdu",
     "overhead_plot",
     "packet_rx",
     "packet_tx",
     "pdu_delay",
     "pdu_file_sink",
     "pdu_file_source",
+    "pdu_to_symbol",
     "read_trace",
     "relay_recoder",
     "seal",

@@ -227,6 +227,19 @@ class pdu_delay(_Block):
     def __init__(self, delay: float, queue_limit: int = 65536) -> None: ...
     def set_delay(self, delay: float) -> None: ...
 
+class pdu_to_symbol(_Block):
+    """Sends each PDU's bytes as a PMT symbol, for a modem that takes nothing else.
+
+    Empty PDUs, such as erasure markers, are left out.
+
+    Args:
+        max_size: the most bytes that the modem carries. A larger PDU is dropped.
+        memory_limit: PMT never frees a symbol, so the block stops sending when its symbols take
+            this many megabytes. It warns at 90%.
+    """
+
+    def __init__(self, max_size: int = 255, memory_limit: float = 256.0) -> None: ...
+
 class erasure_channel(_Block):
     """Passes PDUs from port "in" to port "out", and erases those that a model picks.
 

@@ -11,6 +11,7 @@ GROUPS = {
     "Files": "pdu_file_source pdu_file_sink",
     "Instrumentation": "counter_printer latency_meter overhead_plot timeline_sink",
     "Network": "udp_pdu_source udp_pdu_sink",
+    "Other Modems": "pdu_to_symbol lora_to_pdu lora_stand_in",
     "Radio": "packet_tx packet_rx simulated_source simulated_sink",
     "Security": "seal unseal",
 }
@@ -20,4 +21,4 @@ GROUPS = {
 def test_a_group_holds_its_blocks(platform, group):
     for name in GROUPS[group].split():
         shown = platform.blocks[f"relaystream_{name}"].category
-        assert shown == ["Relay Stream", *group.split()], name
+        assert shown == ["Relay Stream", *filter(None, [group])], name

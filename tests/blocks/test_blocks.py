@@ -18,11 +18,11 @@ from rig import PAPER, payloads, source_frames
 PLAN = rs.design(*PAPER)
 PATIENT = {"slot_period": 0.001, "grace": 1000}  # so that a busy machine loses nothing
 MALFORMED = [
-    pmt.intern("symbol"),
+    pmt.from_long(1),
     pmt.PMT_NIL,
     pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(2, [1.0, 2.0])),
     pmt.cons(pmt.make_dict(), pmt.from_long(3)),
-    pmt.init_u8vector(1, [1]),
+    pmt.init_f32vector(1, [1.0]),
 ]
 
 
@@ -125,6 +125,12 @@ def test_every_block_counts_and_drops_malformed_messages(tmp_path):
     assert chain.run([pdu(b"good", pmt.PMT_NIL), pdu(b"too", pmt.to_pmt({"x": 1}))])
     assert (tmp_path / "output").read_bytes() == b"goodtoo"
     assert [block.counters()["malformed"] for block in (*chain.stages, sink)] == [5] * 6
+
+
+def test_a_source_takes_no_bare_symbol_or_blob_for_a_payload():
+    chain = network()
+    assert chain.run([pmt.intern("TEST"), pmt.init_u8vector(1, [1]), b"good"]) == [b"good"]
+    assert chain.stages[0].counters()["malformed"] == 2
 
 
 def test_warnings_are_few_and_name_the_cause():

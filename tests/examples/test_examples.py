@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every example compiles, and the two radio loopbacks carry a file."""
+"""Every example compiles, and the loopbacks through modems carry a file."""
 
 import numpy as np
 import pytest
@@ -91,7 +91,20 @@ def test_the_ofdm_example_refuses_a_frame_that_would_hang_it(scripts, tmp_path):
     assert "frames of 573 bytes exceed" in node.output
 
 
-@pytest.mark.parametrize("name", ["radio/radio_loopback", "ofdm/ofdm_loopback"])
+def test_any_bytes_cross_loras_ports_with_damaged_and_erased_frames(scripts, tmp_path):
+    data = np.random.default_rng(5).bytes(100 * 140) + bytes(140) + b"," * 140
+    received, counters = send(scripts["lora_loopback"], data, tmp_path, interval=0)
+    assert received == data
+    for hop in ("hop1", "hop2"):
+        assert counters[f"{hop}_frames"]["damaged"] > 5 and counters[hop]["erased"] > 5
+    with Node(scripts["lora_loopback"], payload_size=200) as node:
+        node.finish(status=1)
+    assert "frames of 321 bytes exceed LoRa's 255" in node.output
+
+
+@pytest.mark.parametrize(
+    "name", ["radio/radio_loopback", "ofdm/ofdm_loopback", "lora/lora_loopback"]
+)
 def test_a_loopback_with_no_arguments_carries_its_own_flowgraph(name, scripts):
     script = scripts[name.split("/")[1]]
     with Node(script) as node:

@@ -5,6 +5,7 @@
 #include <gnuradio/relaystream/nodes.h>
 #include <gnuradio/relaystream/pdu_delay.h>
 #include <gnuradio/relaystream/pdu_file.h>
+#include <gnuradio/relaystream/pdu_to_symbol.h>
 #include <gnuradio/relaystream/seal.h>
 #include <gnuradio/relaystream/udp.h>
 
@@ -104,6 +105,9 @@ void bind_blocks(py::module_& module)
         .def(py::init(&pdu_delay::make), "delay"_a, "queue_limit"_a = 65536)
         .def("set_delay", &pdu_delay::set_delay, "delay"_a,
              "Change the `delay`, in seconds, also for the PDUs that are waiting.");
+    bind_block<pdu_to_symbol>(module, "pdu_to_symbol")
+        .def(py::init(&pdu_to_symbol::make), "max_size"_a = 255,
+             "memory_limit"_a = 256.0);
     bind_block<erasure_channel>(module, "erasure_channel")
         .def(py::init(&erasure_channel::make), "model"_a, "mark_erasures"_a = true,
              "name"_a = "erasure_channel")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The base class of the modem's blocks and of the simulated radios."""
+"""The base class of the Python blocks that count what they handle."""
 
 import math
 import sys
