@@ -54,10 +54,10 @@ documentation: |-
 
   Timestamps: gives each frame sample_time, the seconds of its burst's first sample, and sends a progress report about every millisecond: an empty PDU with searched. A relay or a destination then keeps time by the samples. Each rx_time tag sets the time.
 
-  Sample Rate: samples a second. It serves only the timestamps.
+  Sample Rate: samples a second. It serves only the timestamps, which follow the radio's real rate if an rx_rate tag gives one near this rate, or near a multiple of it.
 
   Metadata: burst (the transmitter's count of bursts) and carrier_offset (as a share of the sample rate).
 
-  counters(): frames (received), damaged (found, but failed a CRC) and missed (sent between two received frames but not received, damaged ones included).
+  counters(): frames (received), damaged (found, but failed a CRC) and missed (sent between two received frames but not received, damaged ones included). missed is left out once two transmitters have been heard in turn, as on one frequency.
 
 file_format: 1

@@ -46,6 +46,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if zero_fill else 'part' }
+- id: flush
+  label: Flush (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if flush else 'part' }
 - id: timing_ports
   label: Timing Ports
   dtype: bool
@@ -75,6 +80,7 @@ asserts:
 - ${ 2 <= samples_per_symbol <= 32 }
 - ${ 0 < amplitude <= 1 }
 - ${ samp_rate > 0 }
+- ${ flush >= 0 }
 - ${ 0 <= frame_size <= 4000 }
 - ${ slot_period == 0 or round(slot_period * samp_rate) >= (frame_size + 42) * 8 * samples_per_symbol }
 - ${ slot_period > 0 or not fill_slots }
@@ -92,8 +98,9 @@ templates:
         slot_period=${slot_period},
         frame_size=${frame_size},
         fill_slots=${fill_slots},
-        zero_fill=${zero_fill})
-    _relaystream.warn_of_controls(self, '${id}', ${dict(samples_per_symbol=samples_per_symbol, amplitude=amplitude, length_tag=length_tag, slot_period=slot_period, samp_rate=samp_rate, frame_size=frame_size, fill_slots=fill_slots, zero_fill=zero_fill)})
+        zero_fill=${zero_fill},
+        flush=${flush})
+    _relaystream.warn_of_controls(self, '${id}', ${dict(samples_per_symbol=samples_per_symbol, amplitude=amplitude, length_tag=length_tag, slot_period=slot_period, samp_rate=samp_rate, frame_size=frame_size, fill_slots=fill_slots, zero_fill=zero_fill, flush=flush)})
 
 documentation: |-
   Sends each PDU of 0 to 4,000 bytes as one GMSK burst with a CRC, for the Packet Receiver. Each burst reaches the sink whole, and there are no samples between bursts.
@@ -113,6 +120,8 @@ documentation: |-
   Fill Slots: pads each burst with silence to the slot period, so that a simulated channel fades in the slots' time. Leave it off with a radio.
 
   Zero Fill: sends zeros between the bursts, and no tags, for a radio that needs an unbroken stream, such as a HackRF. The sink must set the pace.
+
+  Flush: the zeros that follow the end of the input. Most drivers drop their queue when they stop, so give its length. With Zero Fill, 0 stands for a HackRF's.
 
   Timing Ports: shows the ports clock and async_msgs, for timed bursts.
 

@@ -69,9 +69,9 @@ documentation: |-
 
   async_msgs: reports late bursts and underflows, as a USRP Sink does.
 
-  counters(): bursts, late, underflows, bad_tags.
+  counters(): bursts, late, underflows, bad_tags, cancelled.
 
-  Hardware: simulated.Hardware(...) with any of ppm, epoch, timed, buffer_size, buffers, flush, latency, noise and dc.
+  Hardware: simulated.Hardware(...) with any of ppm, epoch, timed, buffer_size, buffers, flush, latency, noise, dc, master_clock, pad, transfer and cancel.
 
   Air: a variable that holds simulated.Air(...), which can fade. With None, all radios share one air in real time.
 

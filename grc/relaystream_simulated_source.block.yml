@@ -45,11 +45,11 @@ templates:
     _relaystream.warn_of_controls(self, '${id}', ${dict(frequency=frequency, samp_rate=samp_rate, hardware=hardware, air=air)})
 
 documentation: |-
-  Stands in for a radio's receiver. It gives the sum of what Simulated Radio Sinks send in its band, with noise, a buffer at a time. The first sample has an rx_time tag, and so has the first after an overflow.
+  Stands in for a radio's receiver. It gives the sum of what Simulated Radio Sinks send in its band, with noise, a buffer at a time. The first sample has the tags rx_time and rx_rate, and so has the first after an overflow.
 
   counters(): buffers, overflows.
 
-  Hardware: simulated.Hardware(...) with any of ppm, epoch, timed, buffer_size, buffers, flush, latency, noise and dc.
+  Hardware: simulated.Hardware(...) with any of ppm, epoch, timed, buffer_size, buffers, flush, latency, noise, dc, master_clock, pad, transfer and cancel.
 
   Air: a variable that holds simulated.Air(...), which can fade. With None, all radios share one air in real time.
 

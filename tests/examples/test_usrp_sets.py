@@ -13,8 +13,9 @@ from usrp_support import SETS, carry, compile_sets
 
 PLANS = [rs.design(1, 2, 1, 3, 8), rs.design_end_to_end(1, 3, 8)]
 DATA = np.random.default_rng(0).bytes(30 * 40 - 7)
-HARDWARE = {"buffer_size": 4000, "latency": 0.001}
-TURNAROUND = 0.005  # A buffer in, and the latency out.
+# This clock gives 999,024 S/s. The shortest slot has no room for time counted at another rate.
+HARDWARE = {"buffer_size": 4000, "latency": 0.001, "master_clock": 245.76e6}
+TURNAROUND = 0.00501  # A buffer in, and the latency out.
 
 
 @pytest.fixture(scope="module")
@@ -45,8 +46,17 @@ def test_a_file_arrives_through_fades(classes, which, plan, tmp_path, capfd):
     faded = {burst.sender for burst in run.air.bursts if not burst.gain}
     assert len(faded) == 2 and run.end.destination.counters()["recovered"] > 0
     assert not run.air.collisions()
+    assert ("missed" in run.end.hop2_rx.counters()) == (not timed)
     if not timed:
         return
+    assert run.source.usrp_tx.counters()["late"] == run.relay.usrp_tx.counters()["late"] == 0
+    # The relay times its burst from the time at which it heard the source's.
+    starts = {
+        (burst.sender.startswith("timed_relay"), burst.number): burst.start
+        for burst in run.air.bursts
+    }
+    offsets = [starts[True, slot] - starts[False, slot] for slot in range(30)]
+    assert offsets == pytest.approx([run.relay.relay_offset] * 30, abs=2e-5)
     relay = run.relay.relay.counters()
     assert relay["overheard"] > 20 and relay["mismatched"] == relay["late_bursts"] == 0
     assert run.end.destination.counters()["mismatched"] == 0

@@ -45,7 +45,9 @@ class Scene:
         heard = blocks.vector_sink_c()
         self.top.connect(self.source, blocks.head(8, count), heard)
         self.top.run()
-        self.stamps = [(each.offset, sum(pmt.to_python(each.value))) for each in heard.tags()]
+        tags = [(str(each.key), each.offset, pmt.to_python(each.value)) for each in heard.tags()]
+        self.stamps = [(offset, sum(value)) for key, offset, value in tags if key == "rx_time"]
+        self.rates = [(offset, value) for key, offset, value in tags if key == "rx_rate"]
         return np.array(heard.data())
 
     def events(self):
@@ -70,7 +72,7 @@ def test_an_untimed_radio_ignores_tx_time_and_gives_no_rx_time():
     scene = Scene()
     scene.send(*bursts((100, 0.04), (100, 0.045)), timed=False, spacing=0.01)
     assert on(scene.listen(timed=False)) == [*range(100), *range(1000, 1100)]
-    assert scene.stamps == []
+    assert (scene.stamps, scene.rates) == ([], [(0, RATE)])
 
 
 def test_bursts_on_one_frequency_add_up_and_fade():
@@ -102,6 +104,34 @@ def test_the_end_of_a_burst_may_stay_in_the_buffer(flush, sent):
     scene = Scene()
     scene.send(*bursts((700, None)), buffer_size=256, flush=flush)
     assert on(scene.listen()) == list(range(sent))
+
+
+def test_a_padded_burst_holds_up_the_next():
+    scene = Scene()
+    scene.send(*bursts((700, None), (512, None), (100, None)), buffer_size=256, pad=True)
+    assert on(scene.listen()) == [*range(700), *range(768, 1380)]
+
+
+def test_buffers_that_last_less_than_their_transfer_leave_gaps():
+    scene = Scene()
+    sink = scene.send(*bursts((500, None)), buffer_size=200, transfer=0.003)
+    assert on(scene.listen()) == [*range(200), *range(300, 500), *range(600, 700)]
+    assert sink.counters()["underflows"] == 2
+
+
+@pytest.mark.parametrize(("zeros", "sent"), [(0, range(1, 1000)), (3000, [3000])])
+def test_a_sink_that_stops_cancels_its_queue(zeros, sent):
+    scene = Scene()
+    samples = np.repeat([1, 0], [3000, zeros])
+    sink = scene.send(samples, key="", buffer_size=500, buffers=5, cancel=True)
+    assert len(on(scene.listen())) in sent and sink.counters()["cancelled"] == (not zeros)
+    assert scene.air.bursts[0].end * RATE == pytest.approx(sent[-1], abs=len(sent))
+
+
+def test_the_real_rate_is_a_whole_fraction_of_the_master_clock():
+    scene = Scene()
+    scene.send(*bursts((100, 0.04)))
+    assert on(scene.listen(master_clock=990e3))[0] == 3960 and scene.rates == [(0, 99e3)]
 
 
 def test_samples_with_no_length_tag_are_dropped():

@@ -13,10 +13,13 @@ def rx_time(whole, part):
     return pmt.make_tuple(pmt.from_uint64(whole), pmt.from_double(part))
 
 
-def receive(samples, times=(), **options):
-    """Return the frames, their times and the reports' times. `times` has offsets and tag values."""
-    key = pmt.intern("rx_time")
-    tags = [gr.tag_utils.python_to_tag((at, key, value, pmt.PMT_F)) for at, value in times]
+def receive(samples, times=(), rates=(), **options):
+    """Return the frames, their times and the reports' times. Tags are pairs of offset and value."""
+    tags = [
+        gr.tag_utils.python_to_tag((at, pmt.intern(key), value, pmt.PMT_F))
+        for key, pairs in (("rx_time", times), ("rx_rate", rates))
+        for at, value in pairs
+    ]
     tb, rx, out = gr.top_block(), rs.packet_rx(timestamps=True, **options), Collector()
     tb.connect(blocks.vector_source_c(samples.tolist(), False, 1, tags), rx)
     tb.msg_connect(rx, "out", out, "in")
@@ -74,6 +77,34 @@ def test_a_tag_that_marks_no_gap_or_holds_no_time_costs_nothing(capfd):
     assert received == frames
     assert times == pytest.approx([start, start + 0.0032], abs=2e-6)
     assert "ignored an rx_time tag" in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("tag", "rate"),
+    [
+        (999_024.39, 999_024.39),
+        (1_015_000, 1_015_000),
+        (4 * 999_024.0, 999_024),  # A filter has decimated the stream, and kept the tag.
+        *((unrelated, 1e6) for unrelated in (2.048e6, 30.72e6, 5e5, 0.0, -1e6, np.inf, "fast")),
+    ],
+)
+def test_time_follows_the_radios_real_rate(tag, rate, capfd):
+    frames = random_frames(2, 58)
+    first, second = bursts(frames)
+    samples = np.concatenate([first, np.zeros(20_000), second])
+    # The second pair of tags agrees with the count at the real rate, so it must cost no burst.
+    times = [(0, rx_time(5, 0)), (25_000, rx_time(5, 25_000 / rate))]
+    received, times, _ = receive(samples, times, [(at, pmt.to_pmt(tag)) for at, _ in times])
+    assert received == frames
+    assert times == pytest.approx([5, 5 + 23_200 / rate], abs=2e-6)
+    assert "".join(capfd.readouterr()).count("ignored an rx_rate tag") == (rate == 1e6)
+
+
+def test_time_does_not_jump_when_the_rate_changes():
+    frames, rates = random_frames(3, 58), [(3200, pmt.from_double(0.99e6))]
+    received, times, _ = receive(np.concatenate(bursts(frames)), rates=rates)
+    assert received == frames
+    assert times == pytest.approx([0, 0.0032, 0.0032 + 3200 / 0.99e6], abs=2e-6)
 
 
 @pytest.mark.parametrize("value", [0, -1, float("nan"), float("inf")])

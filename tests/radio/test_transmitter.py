@@ -22,7 +22,7 @@ class SlowSink(gr.sync_block):
 
     def work(self, input_items, output_items):
         self.pieces.append(input_items[0].copy())
-        time.sleep(0.002)
+        time.sleep(0.002 * (len(self.pieces) < 100))
         if self.post_to and len(self.pieces) == 20:
             self.post_to.send([b"in the zeros"])
             self.post_to.end()
@@ -122,5 +122,19 @@ def test_zero_fill_keeps_the_stream_going_with_few_zeros_waiting(tmp_path):
     samples = np.concatenate(sink.pieces)
     first, *_, last = np.flatnonzero(samples)
     assert 0 <= first - sum(map(len, sink.pieces[:19])) < 16384
-    assert len(samples) - last > 131072 and not tagged.tags()
+    # A HackRF drops eight full buffers as it stops, and the one that is being filled.
+    assert len(samples) - last > 9 * 131072 and not tagged.tags()
     assert demodulate(samples, tmp_path)[0].frames == [b"in the zeros"]
+
+
+def test_a_tagged_stream_ends_with_a_silent_burst_of_the_flush():
+    samples, tags = modulate([b"last"], flush=300_000)
+    size = burst.airtime(4, 1)
+    assert [(tag.offset, pmt.to_long(tag.value)) for tag in tags] == [(0, size), (size, 300_000)]
+    assert len(samples) == size + 300_000 and not samples[int(size) :].any()
+
+
+@pytest.mark.parametrize("value", [-1, 0.5])
+def test_a_bad_flush_is_named(value):
+    with pytest.raises(ValueError, match="flush"):
+        rs.packet_tx(flush=value)

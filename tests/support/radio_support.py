@@ -15,15 +15,18 @@ Snippets do not run. Gains and antennas are ignored.
 
 Time is virtual: the air moves only when every thread of the process sleeps, so a host answers in no
 time, and `Hardware(latency=...)` stands for its delay. A source on the host's clock then runs
-ahead of the air: give its slot period as `spacing`, and its bursts wait their turn.
+ahead of the air: give its slot period as `spacing`, and its bursts wait their turn. Where the
+sink's own timing matters, hold the frames back with a Pacer instead.
 """
 
+import math
 import re
 import time
 
 from example_support import PATIENCE, grcc, read_grc, write_grc
 from gnuradio.relaystream.companion import flowgraphs
 from gnuradio.relaystream.radio.simulated import Air, Hardware
+from modem_support import Collector, Feeder
 
 RADIOS = {"uhd_usrp_source", "uhd_usrp_sink", "soapy_custom_source", "soapy_custom_sink"}
 
@@ -80,6 +83,42 @@ def erasing(numbers):
     )
 
 
+class Pacer(Collector):
+    """Hands a source's frames to its transmitter one a slot by the air's time, and then ends it."""
+
+    running = True
+
+    def __init__(self, top, air, period):
+        super().__init__()
+        self.air, self.period, self.sent, self.complete = air, period, 0, False
+        self.feeder = Feeder()
+        top.msg_disconnect(top.hop1_seal, "out", top.hop1_tx, "in")
+        top.msg_connect(top.hop1_seal, "out", self, "in")
+        top.msg_connect(self.feeder, "out", top.hop1_tx, "in")
+        air.stations.append(self)
+
+    def stop(self):
+        self.complete = super().stop()
+        return True
+
+    def next_event(self):
+        return (self.sent + 1) * self.period
+
+    def needs_from(self):
+        return math.inf
+
+    def is_behind(self):
+        return not self.complete and len(self.frames) <= self.sent + 1
+
+    def advance(self):
+        if self.air.now >= self.next_event():
+            self.feeder.send(self.frames[self.sent : self.sent + 1])
+            self.sent += 1
+            if self.complete and self.sent >= len(self.frames):
+                self.feeder.end()
+                self.running = False
+
+
 class Bench:
     """Flowgraphs on one air. Further arguments go to the Air."""
 
@@ -92,6 +131,9 @@ class Bench:
     def __exit__(self, *_):
         for top in self.tops:
             top.stop()
+        for station in self.air.stations:
+            if isinstance(station, Pacer):
+                station.running = False
         for top in self.tops:
             top.wait()
 

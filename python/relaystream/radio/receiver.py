@@ -2,6 +2,7 @@
 """The modem's receiver: samples in, a PDU for each undamaged burst out."""
 
 import math
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,11 @@ from .demodulator import Demodulator, Reception
 
 MAX_CARRIER_OFFSET = 0.15  # As a share of the sample rate.
 REPORT_INTERVAL = 1e-3
+RATE_TOLERANCE = 0.02  # How far rx_rate may be from a multiple of samp_rate, as a share of that.
 
 _OUT = pmt.intern("out")
 _RX_TIME = pmt.intern("rx_time")
+_RX_RATE = pmt.intern("rx_rate")
 _SEARCHED = pmt.intern("searched")
 
 
@@ -30,7 +33,7 @@ class _Receiver(CountingBlock):
     def __init__(self, samples_per_symbol: int) -> None:
         super().__init__("packet_rx", [np.complex64], [], ("frames", "damaged", "missed"))
         self._demodulator = Demodulator(samples_per_symbol)
-        self._last_number: int | None = None
+        self._numbers: deque[int] = deque(maxlen=3)  # Those of the latest bursts.
         self.message_port_register_out(_OUT)
 
     def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
@@ -48,10 +51,7 @@ class _Receiver(CountingBlock):
 
     def _publish(self, reception: Reception, metadata: dict[str, float]) -> None:
         _, frequency, number, frame = reception
-        # A number that does not go up is a transmitter that has started again.
-        if self._last_number is not None and number > self._last_number:
-            self.counts["missed"] += number - self._last_number - 1
-        self._last_number = number
+        self._count_missed(number)
         self.counts["frames"] += 1
         fields = pmt.make_dict()
         for key, value in {"carrier_offset": frequency, **metadata}.items():
@@ -59,19 +59,35 @@ class _Receiver(CountingBlock):
         fields = pmt.dict_add(fields, pmt.intern("burst"), pmt.to_pmt(number))
         self.message_port_pub(_OUT, pmt.cons(fields, pmt.init_u8vector(len(frame), list(frame))))
 
+    def _count_missed(self, number: int) -> None:
+        """Count the gap before a burst's number, until the numbers show a second transmitter."""
+        if "missed" not in self.counts:
+            return
+        # A number that does not go up is a transmitter that has started again.
+        if self._numbers and number > self._numbers[-1]:
+            self.counts["missed"] += number - self._numbers[-1] - 1
+        self._numbers.append(number)
+        if len(self._numbers) == 3:
+            first, between, last = self._numbers
+            # One count goes on around a number that is not of it. A burst does not name its
+            # transmitter, so from here on nobody can tell whose bursts are missing.
+            if first < last and not first < between < last:
+                del self.counts["missed"]
+
 
 class _TimedReceiver(_Receiver):
     """Also stamps each frame with its time, and reports how far it has searched.
 
     Args:
         samples_per_symbol: samples for each bit.
-        samp_rate: samples a second.
+        samp_rate: samples a second, until an rx_rate tag gives the radio's real rate.
         delay: the samples by which the filter ahead holds the signal back, but not its tags.
     """
 
     def __init__(self, samples_per_symbol: int, samp_rate: float, delay: int) -> None:
         super().__init__(samples_per_symbol)
-        self._samp_rate = samp_rate
+        self._asked_rate = self._samp_rate = samp_rate
+        self._warned_of_rate = False
         self._delay = delay
         self._symbol = samples_per_symbol
         self._interval = max(round(REPORT_INTERVAL * samp_rate), 8 * samples_per_symbol)
@@ -82,12 +98,29 @@ class _TimedReceiver(_Receiver):
 
     def _take(self, samples: np.ndarray) -> None:
         first, done = self.nitems_read(0), 0
-        tags = self.get_tags_in_range(0, first, first + len(samples), _RX_TIME)
-        for tag in sorted(tags, key=lambda tag: tag.offset):
+        tags = [
+            (tag, obey)
+            for key, obey in ((_RX_RATE, self._follow), (_RX_TIME, self._tie))
+            for tag in self.get_tags_in_range(0, first, first + len(samples), key)
+        ]
+        for tag, obey in sorted(tags, key=lambda each: each[0].offset):
             self._advance(samples[done : tag.offset - first])
             done = tag.offset - first
-            self._tie(tag.offset, tag.value)
+            obey(tag.offset, tag.value)
         self._advance(samples[done:])
+
+    def _follow(self, offset: int, value: Any) -> None:
+        """Count time at the radio's real rate from this sample on."""
+        rate = _rate_after_decimation(value, self._asked_rate)
+        if rate is not None:
+            self._origin_time += (offset - self._origin) * (1 / self._samp_rate - 1 / rate)
+            self._samp_rate = rate
+        elif not self._warned_of_rate:
+            self._warned_of_rate = True
+            self._log.warn(
+                f"ignored an rx_rate tag of {value}, which is no multiple of samp_rate "
+                f"({self._asked_rate:g}): unless the stream is resampled, give that rate"
+            )
 
     def _tie(self, offset: int, value: Any) -> None:
         time = _seconds(value)
@@ -124,6 +157,18 @@ class _TimedReceiver(_Receiver):
         return self._origin_time + (position - self._delay) / self._samp_rate
 
 
+def _rate_after_decimation(value: Any, asked: float) -> float | None:
+    """The real rate that an rx_rate tag gives a stream of about the asked rate, or None.
+
+    A filter that decimates passes the tag on unchanged, so the tag may be a multiple of the rate.
+    """
+    rate = pmt.to_double(value) if pmt.is_real(value) or pmt.is_integer(value) else math.nan
+    if not math.isfinite(rate):
+        return None
+    decimation = max(1, round(rate / asked))
+    return rate / decimation if abs(rate / asked - decimation) <= RATE_TOLERANCE else None
+
+
 def _seconds(value: Any) -> float | None:
     """The time in an rx_time tag, or None if it holds none."""
     if not pmt.is_tuple(value) or pmt.length(value) != 2:
@@ -147,7 +192,8 @@ class packet_rx(gr.hier_block2):
         timestamps: give each frame `sample_time`, the seconds of its burst's first sample. About
             every millisecond, also send an empty PDU with `searched`: every burst that began
             before that time has been passed on. Each `rx_time` tag sets the time.
-        samp_rate: samples a second. It serves only the timestamps.
+        samp_rate: samples a second. It serves only the timestamps, which follow the radio's real
+            rate if an `rx_rate` tag gives one near this rate, or near a multiple of it.
     """
 
     def __init__(
@@ -174,5 +220,8 @@ class packet_rx(gr.hier_block2):
         self.msg_connect(self._receiver, "out", self, "out")
 
     def counters(self) -> dict[str, int]:
-        """Return frames (good), damaged (found, but failed a CRC) and missed (all not received)."""
+        """Return frames (good), damaged (found, but failed a CRC) and missed (all not received).
+
+        `missed` is left out once two transmitters have been heard in turn.
+        """
         return self._receiver.counters()

@@ -2,6 +2,7 @@
 """The modem's transmitter: PDUs in, tagged GMSK bursts out."""
 
 import math
+import numbers
 import threading
 import time
 from collections import deque
@@ -18,12 +19,11 @@ from ..blocks.stamps import entry, number_in
 from . import burst
 from .burst import check_samples_per_symbol
 from .gmsk import Modulator
+from .presets import PRESETS
 from .radio_clock import RadioClock
 
 QUEUE_LIMIT = 65536
 ZERO_FILL_BUFFER = 0.002  # seconds
-# Zeros that end a filled stream, to push its last burst through the four buffers of a HackRF.
-FLUSH_SAMPLES = 5 * 131072
 
 _IN, _CLOCK, _ASYNC = map(pmt.intern, ("in", "clock", "async_msgs"))
 _TX_TIME, _SEARCHED, _EVENT_CODE = map(pmt.intern, ("tx_time", "searched", "event_code"))
@@ -64,7 +64,13 @@ class _Sender(CountingBlock):
     """
 
     def __init__(
-        self, modulator: Modulator, length_tag: str, slot: _Slot, fill_slots: bool, zero_fill: bool
+        self,
+        modulator: Modulator,
+        length_tag: str,
+        slot: _Slot,
+        fill_slots: bool,
+        zero_fill: bool,
+        flush: int,
     ) -> None:
         super().__init__("packet_tx", [], [np.complex64], _COUNTERS + _RADIO_COUNTERS)
         self.queue: deque[tuple[bytes, float | None]] = deque()
@@ -74,7 +80,7 @@ class _Sender(CountingBlock):
         self._slot = slot
         self._least_size = slot.size if fill_slots else 0
         self._zero_fill = zero_fill
-        self._flush = FLUSH_SAMPLES
+        self._flush = flush
         self._clock = RadioClock()
         self._unsent: NDArray[np.complex64] = np.empty(0, np.complex64)
         for port, handler in (_IN, self.accept), (_CLOCK, self.on_clock), (_ASYNC, self.on_async):
@@ -128,19 +134,21 @@ class _Sender(CountingBlock):
 
     def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
         (out,) = output_items
-        if not len(self._unsent) and not self._begin_burst():
-            return self._fill(out) if self._zero_fill else 0
+        if not (len(self._unsent) or self._begin_burst() or self._begin_flush()):
+            if self.finished() or not self._zero_fill:
+                return 0
+            out[:] = 0
+            return len(out)
         count = min(len(self._unsent), len(out))
         out[:count], self._unsent = self._unsent[:count], self._unsent[count:]
         return count
 
-    def _fill(self, out: np.ndarray) -> int:
-        if self.finished():
-            if self._flush <= 0:
-                return 0
-            self._flush -= len(out)
-        out[:] = 0
-        return len(out)
+    def _begin_flush(self) -> bool:
+        if not (self._flush and self.finished()):
+            return False
+        self._begin(np.broadcast_to(np.complex64(0), self._flush), None)
+        self._flush = 0
+        return True
 
     def _next_frame(self) -> tuple[bytes, float | None] | None:
         while True:
@@ -161,16 +169,20 @@ class _Sender(CountingBlock):
         keyed = burst.pack(frame, self.counts["frames"])
         size = max(len(keyed) + burst.SILENCE, self._least_size)
         samples = self._modulator.modulate(keyed)
-        self._unsent = np.zeros(size * 8 * self._slot.samples_per_symbol, np.complex64)
-        self._unsent[: len(samples)] = samples
+        padded = np.zeros(size * 8 * self._slot.samples_per_symbol, np.complex64)
+        padded[: len(samples)] = samples
         self.counts["frames"] += 1
+        self._begin(padded, tx_time)
+        return True
+
+    def _begin(self, samples: NDArray[np.complex64], tx_time: float | None) -> None:
+        self._unsent = samples
         if not self._zero_fill:  # A sink would end its stream with a tagged burst.
             start = self.nitems_written(0)
             self.add_item_tag(0, start, self._length_tag, pmt.from_long(len(self._unsent)))
             if tx_time is not None:
                 whole, part = pmt.from_uint64(int(tx_time)), pmt.from_double(tx_time % 1)
                 self.add_item_tag(0, start, _TX_TIME, pmt.make_tuple(whole, part))
-        return True
 
 
 class packet_tx(gr.hier_block2):
@@ -191,6 +203,8 @@ class packet_tx(gr.hier_block2):
             samples keep the slots' time.
         zero_fill: send zeros between the bursts, and no tags, for a radio that needs an unbroken
             stream. The sink must set the pace.
+        flush: the zeros that follow the end of the input. Most drivers drop their queue when they
+            stop, so give its length in samples. With `zero_fill`, 0 stands for a HackRF's.
     """
 
     def __init__(
@@ -203,6 +217,7 @@ class packet_tx(gr.hier_block2):
         frame_size: int = 0,
         fill_slots: bool = False,
         zero_fill: bool = False,
+        flush: int = 0,
     ) -> None:
         check_samples_per_symbol(samples_per_symbol)
         if not 0 < amplitude <= 1:
@@ -220,6 +235,8 @@ class packet_tx(gr.hier_block2):
                 f"frame_size is {frame_size} bytes, but the modem carries 0 to {burst.MAX_FRAME}: "
                 "send smaller payloads"
             )
+        if not isinstance(flush, numbers.Integral) or flush < 0:
+            raise ValueError(f"flush must be 0 or more samples, not {flush!r}")
         slot = _Slot(slot_period, samp_rate, samples_per_symbol)
         if objection := slot.objection(frame_size):
             raise ValueError(objection)
@@ -228,7 +245,9 @@ class packet_tx(gr.hier_block2):
             "packet_tx", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
         )
         modulator = Modulator(samples_per_symbol, amplitude)
-        self._sender = _Sender(modulator, length_tag, slot, fill_slots, zero_fill)
+        if zero_fill and not flush:
+            flush = PRESETS["hackrf"].flush
+        self._sender = _Sender(modulator, length_tag, slot, fill_slots, zero_fill, flush)
         for port in ("in", "clock", "async_msgs"):
             self.message_port_register_hier_in(port)
             self.msg_connect(self, port, self._sender, port)

@@ -43,12 +43,13 @@ class Burst:
 
 
 class Signal(NamedTuple):
-    """Samples on the air, with their true time, rate and carrier."""
+    """Samples on the air, with their true time, rate and carrier, and the radio that sent them."""
 
     samples: Samples
     start: float
     rate: float
     carrier: float
+    sender: object
 
     @property
     def end(self) -> float:

@@ -37,7 +37,8 @@ class Radio(CountingBlock):
         self.hardware = hardware or Hardware()
         self.air = air or default_air()
         self.running: bool | None = None
-        self._rate = samp_rate * self.hardware.speed
+        self._own_rate = self.hardware.real_rate(samp_rate)  # By its own clock, not the air's.
+        self._rate = self._own_rate * self.hardware.speed
         self._carrier = frequency * self.hardware.speed
         self._moved = threading.Condition(self.air.lock)
         self.air.stations.append(self)

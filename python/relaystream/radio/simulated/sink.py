@@ -2,6 +2,7 @@
 """The simulated transmitter."""
 
 import math
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from .radio import PATIENCE, Radio
 
 QUIET = 1e-4  # In a stream with no length tags, a burst ends at GAP samples below this.
 GAP = 16
+SHORTEST_STEP = 0.0005  # The air is not asked to move in smaller steps than these seconds.
 
 _ASYNC = pmt.intern("async_msgs")
 
@@ -22,7 +24,8 @@ class radio_sink(Radio):
 
     A timed radio starts a tagged burst at its `tx_time`, and drops it if that has passed. Port
     "async_msgs" reports `time_error` and `underflow` in the form that a USRP sink uses. The
-    counters are `bursts`, `late`, `underflows`, and `bad_tags` for samples dropped for their tags.
+    counters are `bursts`, `late`, `underflows`, `bad_tags` for samples dropped for their tags, and
+    `cancelled` for bursts that were cut short or never sent because the sink stopped.
 
     Args:
         frequency: the centre frequency in Hz.
@@ -47,7 +50,7 @@ class radio_sink(Radio):
     ) -> None:
         if not 0 <= spacing < math.inf:
             raise ValueError(f"spacing must be 0 or more seconds, not {spacing}")
-        counters = ("bursts", "late", "underflows", "bad_tags")
+        counters = ("bursts", "late", "underflows", "bad_tags", "cancelled")
         super().__init__(name, ([np.complex64], []), counters, frequency, samp_rate, hardware, air)
         self.spacing = spacing
         self._sender, self._frequency, self._length_tag = name, frequency, length_tag
@@ -58,7 +61,19 @@ class radio_sink(Radio):
         self._free_at = 0.0  # When the last buffer will have left the antenna.
         self._began = -math.inf
         self._burst: Burst | None = None
+        self._unfinished: deque[Burst] = deque()  # Those that may not have left the antenna yet.
+        self._depth = self.hardware.buffers * self.hardware.buffer_size / self._rate  # seconds
         self.message_port_register_out(_ASYNC)
+
+    def stop(self) -> bool:
+        if self.hardware.cancel:
+            with self.air.lock:
+                self._cancel(self.air.now)
+        return super().stop()
+
+    def next_event(self) -> float:
+        """The host gets a turn before a full queue can run dry."""
+        return self.air.now + max(self._depth / 2, SHORTEST_STEP)
 
     def advance(self) -> None:
         if self._has_room():
@@ -72,10 +87,16 @@ class radio_sink(Radio):
         return 0
 
     def _has_room(self) -> bool:
-        depth = self.hardware.buffers * self.hardware.buffer_size / self._rate
-        return self._free_at - self.air.now - self.hardware.latency < depth
+        return self._room() > 0
+
+    def _room(self) -> int:
+        """How many more buffers the queue takes."""
+        queued = max(0, self._free_at - self.air.now - self.hardware.latency)
+        return math.ceil((self._depth - queued) * self._rate / self.hardware.buffer_size - 1e-9)
 
     def _take(self, samples: Samples) -> int:
+        size = self.hardware.buffer_size
+        samples = samples[: self._room() * size - len(self._held)]
         if self._length_tag:
             if not self._left and (stray := self._open_burst(len(samples))):
                 self.count_and_warn("bad_tags", f"dropped samples with no {self._length_tag} tag")
@@ -86,10 +107,14 @@ class radio_sink(Radio):
                 return len(samples)
         self._held = np.concatenate((self._held, samples))
         ended = bool(self._length_tag) and not self._left
-        spare = 0 if ended and self.hardware.flush else len(self._held) % self.hardware.buffer_size
+        spare = 0 if ended and self.hardware.flush else len(self._held) % size
         if ready := len(self._held) - spare:
-            self._send(self._held[:ready])
+            gap = max(0, self.hardware.transfer - size / self._rate)
+            for piece in np.split(self._held[:ready], range(size, ready, size) if gap else []):
+                self._send(piece, gap)
             self._held = self._held[ready:]
+            if self.hardware.pad:
+                self._free_at += -ready % size / self._rate
         if ended:
             self._sending, self._burst = False, None
         return len(samples)
@@ -119,11 +144,13 @@ class radio_sink(Radio):
             self._free_at = due
         return 0
 
-    def _send(self, samples: Samples) -> None:
-        start = max(self._free_at, self.air.now + self.hardware.latency)
+    def _send(self, samples: Samples, gap: float) -> None:
+        start = max(self._free_at + gap * self._sending, self.air.now + self.hardware.latency)
         if self._sending and start > self._free_at:
             self._report("underflows", "underflow", "underflow: the samples came too slowly")
         self._sending, self._free_at = True, start + len(samples) / self._rate
+        if not (samples.any() or (self._length_tag and self._burst)):
+            return  # Silence takes its time, but is no burst.
         for first, last in [(0, len(samples))] if self._length_tag else _loud_runs(samples):
             begins = start + first / self._rate
             if (
@@ -134,7 +161,7 @@ class radio_sink(Radio):
                 wait = max(0, self._burst.start + self.spacing - begins)
                 start, begins, self._free_at = start + wait, begins + wait, self._free_at + wait
                 self._burst = None
-            signal = Signal(samples[first:last], begins, self._rate, self._carrier)
+            signal = Signal(samples[first:last], begins, self._rate, self._carrier, self)
             if gain := self._logged(signal).gain:
                 self.air.signals.append(signal._replace(samples=signal.samples * np.float32(gain)))
 
@@ -150,9 +177,29 @@ class radio_sink(Radio):
             except Exception as error:  # It would end this block's thread, and hang the flowgraph.
                 self._log.error(f"the air's fade function failed: {error!r}")
             self.air.bursts.append(burst)
+            while self._unfinished and self._unfinished[0].end <= self.air.now:
+                self._unfinished.popleft()
+            self._unfinished.append(burst)
         burst.end, self._burst = signal.end, burst
         self.air._busy_until = max(self.air._busy_until, burst.end)
         return burst
+
+    def _cancel(self, now: float) -> None:
+        """Take from the air, and from its log, whatever this radio would send after `now`."""
+        self.air.signals = [
+            each._replace(samples=each.samples[: max(0, round((now - each.start) * each.rate))])
+            if each.sender is self
+            else each
+            for each in self.air.signals
+        ]
+        for burst in self._unfinished:
+            if burst.end > now:
+                self.count_and_warn("cancelled", "stopped with a burst still in the queue")
+                burst.end = now
+                if burst.start >= now:
+                    self.air.bursts.remove(burst)
+        self._unfinished.clear()
+        self._free_at = min(self._free_at, now)
 
     def _report(self, counter: str, event: str, warning: str) -> None:
         self.count_and_warn(counter, warning)

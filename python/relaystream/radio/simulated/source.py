@@ -18,8 +18,8 @@ NOISE_SAMPLES = 1 << 19  # Each buffer's noise is a stretch of these, from a ran
 class radio_source(Radio):
     """Gives the samples that a radio would hear, a buffer at a time.
 
-    A timed radio tags its first sample with `rx_time`, and the first after each overflow.
-    The counters are `buffers` and `overflows`, which counts the buffers that were lost.
+    The first sample has the real rate as the tag `rx_rate`. A timed radio adds `rx_time`, and gives
+    both again after each overflow. The counters are `buffers`, and `overflows` for those lost.
 
     Args:
         frequency: the centre frequency in Hz.
@@ -97,11 +97,15 @@ class radio_source(Radio):
             if count < len(samples):
                 self._waiting.appendleft((position + count, samples[count:]))
         out[:count] = samples[:count]
-        if self.hardware.timed and position != self._expected:
-            whole, part = divmod(
-                self.hardware.epoch + position / self._rate * self.hardware.speed, 1
-            )
-            stamp = pmt.make_tuple(pmt.from_uint64(int(whole)), pmt.from_double(part))
-            self.add_item_tag(0, self.nitems_written(0), pmt.intern("rx_time"), stamp)
+        if self._expected < 0 or (self.hardware.timed and position != self._expected):
+            self._tag(position)
         self._expected = position + count
         return count
+
+    def _tag(self, position: int) -> None:
+        offset = self.nitems_written(0)
+        if self.hardware.timed:
+            whole, part = divmod(self.hardware.epoch + position / self._own_rate, 1)
+            stamp = pmt.make_tuple(pmt.from_uint64(int(whole)), pmt.from_double(part))
+            self.add_item_tag(0, offset, pmt.intern("rx_time"), stamp)
+        self.add_item_tag(0, offset, pmt.intern("rx_rate"), pmt.from_double(self._own_rate))
