@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Soapy examples, with simulated radios that behave as each driver does."""
 
-import dataclasses
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -173,6 +173,8 @@ def test_a_pluto_pads_a_burst_only_where_the_slot_has_room():
 )
 def test_a_silent_fault_shows_in_a_counter_of_the_checklist(classes, stall, transfer, symptom):
     """A Pluto's driver reports neither an overflow nor a gap."""
+    guide = Path(__file__).parents[2] / "docs/guides/other-radios.md"
+    assert f"`{symptom}`" in guide.read_text() and "`sU`" not in guide.read_text()
     with Bench(classes) as bench:
         end = add(bench, "soapy_relay", "pluto 0.2.2", "pluto 0.2.2")
         source = add(bench, "soapy_source", None, "pluto 0.2.2", changes={"transfer": transfer})
@@ -213,7 +215,7 @@ def test_a_limes_port_follows_the_board_and_the_band(classes, ports, frequency, 
 
 def test_the_real_radios_get_the_presets_settings(tmp_path):
     scripts = grcc(FLOWGRAPHS, tmp_path)
-    for node, side in [(node, side) for node in SIDES for side in SIDES[node]]:
+    for node, side in [(name, side) for name, sides in SIDES.items() for side in sides]:
         code = scripts[node].read_text()
         assert f"1, {side}.device," in code
         assert f"dev = 'driver=' + {side}.driver" in code
