@@ -245,9 +245,8 @@ class packet_tx(gr.hier_block2):
             "packet_tx", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
         )
         modulator = Modulator(samples_per_symbol, amplitude)
-        if zero_fill and not flush:
-            flush = PRESETS["hackrf"].flush
-        self._sender = _Sender(modulator, length_tag, slot, fill_slots, zero_fill, flush)
+        flush = flush or (PRESETS["hackrf"].flush if zero_fill else 0)
+        self._sender: _Sender = _Sender(modulator, length_tag, slot, fill_slots, zero_fill, flush)
         for port in ("in", "clock", "async_msgs"):
             self.message_port_register_hier_in(port)
             self.msg_connect(self, port, self._sender, port)
