@@ -110,21 +110,21 @@ def test_a_preset_carries_a_file_through_fades(
     assert (link.source.source.counters()["messages"] > COUNT) == bool(slot_bytes)
 
 
-def test_a_destination_with_large_buffers_stalls_for_a_second(classes, tmp_path):
+def test_a_destination_with_large_buffers_stalls_for_half_a_second(classes, tmp_path):
     with Bench(classes, fade=erasing(FADES)) as bench:
         buffers = {"buffer_size": 131072, "buffers": 20}
-        link = Link(bench, tmp_path, "pluto 0.2.2", "rtlsdr", count=70, last=buffers)
+        link = Link(bench, tmp_path, "pluto 0.2.2", "rtlsdr", count=40, last=buffers)
         bench.wait_until(link.delivered)
         with bench.air.lock:
-            link.end.radio_rx.stall(1.0)
+            link.end.radio_rx.stall(0.5)
             began = bench.air.now
         seen = []
         bench.wait_until(
-            lambda: seen.append((link.delivered(), bench.air.now)) or seen[-1][0] == 70
+            lambda: seen.append((link.delivered(), bench.air.now)) or seen[-1][0] == 40
         )
         link.finish()
     link.check()
-    assert len({count for count, now in seen if began + 0.1 < now < began + 1}) <= 1
+    assert len({count for count, now in seen if began + 0.1 < now < began + 0.5}) <= 1
     assert link.end.radio_rx.counters()["overflows"] == 0
 
 

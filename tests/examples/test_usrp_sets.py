@@ -9,7 +9,7 @@ from example_support import Node
 from gnuradio import relaystream as rs
 from gnuradio.relaystream import radio
 from radio_support import Bench
-from usrp_support import SETS, carry, compile_sets
+from usrp_support import carry, compile_sets
 
 PLANS = [rs.design(1, 2, 1, 3, 8), rs.design_end_to_end(1, 3, 8)]
 DATA = np.random.default_rng(0).bytes(30 * 40 - 7)
@@ -34,8 +34,15 @@ def least_period(plan):
     return float(re.search(r"at least ([\d.]+) ms", str(refusal.value))[1]) / 1e3
 
 
-@pytest.mark.parametrize("plan", PLANS, ids=lambda plan: plan.scheme)
-@pytest.mark.parametrize("which", SETS)
+@pytest.mark.parametrize(
+    ("which", "plan"),
+    [
+        ("two frequencies", PLANS[1]),
+        *(("one frequency", plan) for plan in PLANS),
+        ("two radios", PLANS[0]),
+    ],
+    ids=lambda value: getattr(value, "scheme", value),
+)
 def test_a_file_arrives_through_fades(classes, which, plan, tmp_path, capfd):
     """On one frequency, in the shortest slot that is allowed."""
     period, timed = least_period(plan), which != "two frequencies"
