@@ -25,3 +25,4 @@ def numbered():
 def test_missed_counts_one_transmitter_and_is_left_out_for_two(numbered, numbers, missed, tmp_path):
     _, counters = demodulate(np.concatenate([numbered[each] for each in numbers]), tmp_path)
     assert (counters["frames"], counters.get("missed")) == (len(numbers), missed)
+    assert counters["missed"] == (missed or 0)  # A program that asks by name gets no KeyError.

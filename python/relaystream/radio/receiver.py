@@ -2,7 +2,7 @@
 """The modem's receiver: samples in, a PDU for each undamaged burst out."""
 
 import math
-from collections import deque
+from collections import Counter, deque
 from typing import Any
 
 import numpy as np
@@ -222,6 +222,8 @@ class packet_rx(gr.hier_block2):
     def counters(self) -> dict[str, int]:
         """Return frames (good), damaged (found, but failed a CRC) and missed (all not received).
 
-        `missed` is left out once two transmitters have been heard in turn.
+        `missed` is left out once two transmitters have been heard in turn. Asking for it by name
+        then gives 0, so that a program that polls it goes on.
         """
-        return self._receiver.counters()
+        counts = self._receiver.counters()
+        return counts if "missed" in counts else Counter(counts)
