@@ -25,6 +25,9 @@ install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/relaystream TYPE BIN)
 set(tree ${PROJECT_BINARY_DIR}/site/gnuradio/relaystream)
 set_target_properties(relaystream_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${tree})
 file(MAKE_DIRECTORY ${tree})
+# First on the path, this keeps an installed gr-relaystream from hiding the one being built.
+file(WRITE ${tree}/../__init__.py
+     "import pkgutil\n\n__path__ = pkgutil.extend_path(__path__, __name__)\n")
 file(GLOB entries CONFIGURE_DEPENDS [a-z]* _[a-z]* __init__.py)
 foreach(entry ${entries} ${carried})
     get_filename_component(name ${entry} NAME)

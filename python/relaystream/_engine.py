@@ -8,12 +8,19 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from ._install import FROM_APT
+
 __all__ = ["native"]
 
 _NAME = "relaystream_python"
 
 
 def _advice(error: ImportError) -> str:
+    if FROM_APT:
+        return (
+            "its Debian package does not fit this Python or this system. Use /usr/bin/python3. If "
+            "that fails too, build the package on this system with ./run deb, and install it"
+        )
     built = sorted(path.name for path in Path(__file__).parent.glob(f"{_NAME}*.so"))
     if "unknown base type" in str(error):
         return (

@@ -12,9 +12,8 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 
-import numpy
-
 from .. import __version__
+from .._install import command_to_add
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -51,9 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except ModuleNotFoundError as error:
-        package = (error.name or "").partition(".")[0]
-        # Naming the NumPy in use keeps pip from bringing one that breaks GNU Radio.
-        mend = f"pip install {package} numpy=={numpy.__version__}"
+        mend = command_to_add(error.name or "")
         print(f"relaystream {args.command} needs a package: {mend}", file=sys.stderr)
         return 2
     except (ValueError, OSError, RuntimeError) as error:

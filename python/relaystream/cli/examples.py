@@ -11,6 +11,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from .._install import FROM_APT
 from ..resources import EXAMPLES, MANUAL
 
 _LEFT_OUT = {"__pycache__", "figures", "received.bin"}
@@ -69,5 +70,6 @@ def run(args: argparse.Namespace) -> int:
         elif not target.is_file() or target.read_bytes() != content:
             print(f"Kept your {target}, which differs.")
     print(f"Copied {copied} files. The labs start at {args.folder / 'docs/labs/README.md'}.")
-    print("After a pip install, GRC and grcc need `relaystream link-grc` once.")
+    if not FROM_APT:
+        print("After a pip install, GRC and grcc need `relaystream link-grc` once.")
     return 0

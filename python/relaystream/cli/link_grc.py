@@ -3,7 +3,8 @@
 
 GRC does not look inside a virtual environment. This links the package into your own Python
 packages, where GRC's Python finds it, and adds its blocks to local_blocks_path in your GNU Radio
-config.conf. If the environment is removed, GRC passes over both.
+config.conf. If the environment is removed, GRC passes over both. The Debian package needs
+neither, so there this only removes what an earlier pip install left.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from pathlib import Path
 
 from gnuradio import gr
 
+from .._install import FROM_APT
 from ..resources import BLOCKS
 
 _SECTION, _OPTION = "grc", "local_blocks_path"
@@ -74,25 +76,27 @@ def _remove_block_links() -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    package = BLOCKS.parent
+    package, undo = BLOCKS.parent, args.undo or FROM_APT
     link = Path(site.getusersitepackages(), "gnuradio", "relaystream")
     if link.exists() and not link.is_symlink() and link != package:
         raise ValueError(f"{link} is in the way, and is not a link; move it and try again")
     # They are the same after pip install --user, and when this runs through the link.
-    if link.is_symlink() and (args.undo or link != package):
+    if link.is_symlink() and (undo or link != package):
         link.unlink()
-    if not args.undo and link != package:
+    if not undo and link != package:
         link.parent.mkdir(parents=True, exist_ok=True)
         link.symlink_to(package)
     _remove_block_links()
 
     config = _config_file()
     old = config.read_text("utf-8", "surrogateescape") if config.exists() else ""
-    new = _with_blocks(old, None if args.undo else link / BLOCKS.name)
+    new = _with_blocks(old, None if undo else link / BLOCKS.name)
     if new != old:
         config.parent.mkdir(parents=True, exist_ok=True)
         config.write_text(new, "utf-8", "surrogateescape")
-    if args.undo:
+    if FROM_APT:
+        print("GRC finds the blocks of the Debian package with no setting.")
+    elif undo:
         print(f"GRC no longer finds the blocks through {link} and {config}.")
     else:
         print(f"Linked {link}, and added its blocks to {config}.")

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -26,6 +26,7 @@ DEFAULT_MAX_SETS = 400
 ALL_SCHEMES = (*SCHEMES, *END_TO_END_SCHEMES)
 
 _FINALISTS = 3
+_CALLS_PER_CORE = 24  # between two steps of the progress bar
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ def fit(
     late = tuple(trace[len(trace) // 2 :] for trace in traces)
 
     bar = tqdm(desc="searching", unit="set", leave=False, disable=not progress)
-    with bar, Parallel(cores(jobs), return_as="generator") as pool:
+    with bar, Parallel(cores(jobs)) as pool:
         chooser = _Chooser(T, floor, names, max_sets, pool, bar)
         trials, sets_tried = chooser.trials(traces)
         halves = [(early, late), (late, early)] if min(map(len, early)) > T else []
@@ -194,7 +195,7 @@ class _Chooser:
             trials, count = try_sets(self.everything), len(self.everything)
         else:
             trials, count = search.search(try_sets, self.T, self.floor, self.max_sets or 0)
-        trials += self._try_end_to_end(traces)
+        trials += self._map(_try_plan, [(plan, traces) for plan in self.end_to_end])
         if not trials:
             raise ValueError(
                 f"found no {' or '.join(self.schemes)} plan with T = {self.T} and a rate of at "
@@ -202,25 +203,23 @@ class _Chooser:
             )
         return search.ranked(trials), count + len(self.end_to_end)
 
-    def _try_end_to_end(self, traces: Traces) -> list[Trial]:
+    def _map(self, function: Callable[..., Any], calls: list[tuple[Any, ...]]) -> Iterator[Any]:
+        """The results in order. Debian 12's joblib returns only whole lists, hence the batches."""
         from joblib import delayed
 
-        trials = []
-        for trial in self.pool([delayed(_try_plan)(plan, traces) for plan in self.end_to_end]):
-            trials.append(trial)
-            self.bar.update()
-        return trials
+        size = _CALLS_PER_CORE * self.pool.n_jobs
+        for start in range(0, len(calls), size):
+            results = self.pool(delayed(function)(*each) for each in calls[start : start + size])
+            self.bar.update(len(results))
+            yield from results
 
     def _try_sets(self, traces: Traces, sets: Sequence[Parameters]) -> list[Trial]:
-        from joblib import delayed
-
-        job = delayed(partial(_try_set, self.T, self.floor, self.split, traces))
-        found = self.pool([job(each, self.designs.get(each)) for each in sets])
+        job = partial(_try_set, self.T, self.floor, self.split, traces)
+        found = self._map(job, [(each, self.designs.get(each)) for each in sets])
         trials = []
         for index, more in enumerate(found):
             self.designs[sets[index]] = [trial.plan for trial in more]
             trials += more
-            self.bar.update()
         return trials
 
 

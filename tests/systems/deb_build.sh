@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The first half of deb.sh, which runs it in a chroot: build, lint, and use the C++ packages.
+set -euo pipefail
+[[ -e /.relaystream-chroot ]] || { echo "run tests/systems/deb.sh instead" >&2; exit 1; }
+
+apt_get() { sudo DEBIAN_FRONTEND=noninteractive apt-get -qq --no-install-recommends "$@" >/dev/null; }
+
+apt_get update
+apt_get install ccache
+apt_get purge '?name(relaystream)'
+
+echo "== ./run deb"
+home=$(ls -A ~)
+CCACHE_DIR=/var/tmp/ccache CMAKE_CXX_COMPILER_LAUNCHER=ccache ./run deb
+diff <(echo "$home") <(ls -A ~)
+diff <(echo '!! build/') <(git status --porcelain --ignored)
+
+echo "== lintian"
+apt_get install lintian
+lintian --fail-on error,warning build/*.changes
+
+echo "== a C++ program builds and runs with the library's packages"
+apt_get install ./build/libgnuradio-relaystream*.deb
+cmake -S tests/systems/consumer -B build/consumer -G Ninja --log-level=ERROR -Wno-dev
+cmake --build build/consumer
+build/consumer/consumer
