@@ -16,19 +16,6 @@ from gnuradio.relaystream import cli
 
 ROOT = Path(__file__).resolve().parents[2]
 SYSTEM_PYTHON = Path(sys.executable).resolve()
-DRIVER = """
-#include <gnuradio/relaystream/erasure_channel.h>
-int main() { return gr::relaystream::erasure_channel::make(*gr::relaystream::make_trace({0}))
-    ->counters().at("passed"); }
-"""
-PROJECT = """
-cmake_minimum_required(VERSION 3.18)
-project(user CXX C)
-find_package(gnuradio-relaystream 1.0 REQUIRED)
-message(STATUS "Found version ${gnuradio-relaystream_VERSION}.")
-add_executable(user user.cc)
-target_link_libraries(user gnuradio::gnuradio-relaystream)
-"""
 RELAYSTREAM = (sys.executable, shutil.which("relaystream"))
 TYPED_PROGRAM = """
 from gnuradio import relaystream as rs
@@ -96,12 +83,11 @@ def test_make_install_serves_python_grc_and_cpp(prefix, site, tmp_path):
     run("grcc", "-o", ".", example, home=tmp_path, PYTHONPATH=site, GRC_BLOCKS_PATH=blocks)
     assert (tmp_path / "loopback.py").exists()
 
-    (tmp_path / "user.cc").write_text(DRIVER)
-    (tmp_path / "CMakeLists.txt").write_text(PROJECT)
-    configure = ("cmake", "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    project = ROOT / "tests/systems/consumer"
+    configure = ("cmake", project, "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
     assert f"Found version {rs.__version__}." in run(*configure, home=tmp_path)
     run("cmake", "--build", "build", home=tmp_path)
-    run(tmp_path / "build/user", home=tmp_path)
+    run(tmp_path / "build/consumer", home=tmp_path)
 
 
 def test_mypy_checks_a_users_program(site, tmp_path):

@@ -2,9 +2,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The first half of deb.sh, which runs it in a chroot: build, lint, and use the C++ packages.
 set -euo pipefail
-[[ -e /.relaystream-chroot ]] || { echo "run tests/systems/deb.sh instead" >&2; exit 1; }
-
-apt_get() { sudo DEBIAN_FRONTEND=noninteractive apt-get -qq --no-install-recommends "$@" >/dev/null; }
+# shellcheck source=tests/systems/guest.sh
+. tests/systems/guest.sh
 
 apt_get update
 apt_get install ccache
