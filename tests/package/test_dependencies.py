@@ -42,6 +42,13 @@ def test_only_a_plot_needs_more_and_its_advice_keeps_numpy(tmp_path):
     assert result.stderr.endswith(f"pip install matplotlib numpy=={np.__version__}\n")
 
 
+@pytest.mark.skipif(not Path("/etc/debian_version").exists(), reason="needs Debian's Python")
+def test_debians_python_is_sent_to_apt(tmp_path):
+    command = ["/usr/bin/python3", "-c", WITHOUT]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.stderr.endswith("sudo apt install python3-matplotlib\n")
+
+
 def test_the_fields_tables_are_those_of_galois():
     field = galois.GF(2**8, irreducible_poly=0x11D)
     elements = field(np.arange(256))

@@ -11,6 +11,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
+from gnuradio import gr
 from gnuradio import relaystream as rs
 from gnuradio.relaystream import cli
 
@@ -88,6 +89,14 @@ def test_make_install_serves_python_grc_and_cpp(prefix, site, tmp_path):
     assert f"Found version {rs.__version__}." in run(*configure, home=tmp_path)
     run("cmake", "--build", "build", home=tmp_path)
     run(tmp_path / "build/consumer", home=tmp_path)
+
+
+def test_an_install_beside_gnu_radio_does_not_hide_the_checkouts_build(site, tmp_path):
+    shutil.copytree(site, tmp_path / "system")
+    shutil.copy(Path(gr.__file__).parents[1] / "__init__.py", tmp_path / "system/gnuradio")
+    path = f"{ROOT / 'build/site'}:{tmp_path / 'system'}"
+    find = "import importlib.util as u; print(u.find_spec('gnuradio.relaystream').origin)"
+    assert run(SYSTEM_PYTHON, "-c", find, home=tmp_path, PYTHONPATH=path).startswith(str(ROOT))
 
 
 def test_mypy_checks_a_users_program(site, tmp_path):
