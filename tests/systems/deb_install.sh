@@ -24,7 +24,7 @@ listing() {
 echo "== install"
 apt_get update
 install_as_documented
-apt_get autoremove --purge -o APT::AutoRemove::{Recommends,Suggests}Important=false
+apt_get autoremove --purge -oAPT::AutoRemove::{Recommends,Suggests}Important=false
 
 # Debian 12's gnuradio needs g++, by way of pyqtgraph, SciPy and Pythran. An empty package takes its
 # place, so that the uses below show that ours needs none.
