@@ -30,7 +30,7 @@ END
 
 # Debugging symbols would double the time of the build.
 cd "$work/source"
-DEB_BUILD_OPTIONS="noautodbgsym ${DEB_BUILD_OPTIONS:-}" DEB_CXXFLAGS_STRIP=-g \
+DEB_BUILD_OPTIONS="noautodbgsym terse ${DEB_BUILD_OPTIONS:-}" DEB_CXXFLAGS_STRIP=-g \
     dpkg-buildpackage --build=binary --no-sign
 rm -f "$root"/build/*relaystream*.{deb,changes,buildinfo}
 mv "$work"/*.{deb,changes,buildinfo} "$root/build"

@@ -4,7 +4,10 @@
 import sys
 from pathlib import Path
 
-FROM_APT = Path(__file__).parent == Path("/usr/lib/python3/dist-packages/gnuradio/relaystream")
+from .resources import BLOCKS
+
+# Only the Debian package links its files there. CMake can install under /usr too.
+FROM_APT = BLOCKS.resolve().parent == Path("/usr/share/gr-relaystream")
 
 
 def command_to_add(module: str) -> str:

@@ -24,8 +24,7 @@ for release in "${releases[@]}"; do
 
     make_system "$target" "$release"
     clone_into "$target"
-    mkdir "$target/home/tester/gr-relaystream/build"
-    cp "$builder"/home/tester/gr-relaystream/build/*.deb "$target/home/tester/gr-relaystream/build"
+    cp -a {"$builder","$target"}/home/tester/gr-relaystream/build
     inside "$target" "cd gr-relaystream && tests/systems/deb_install.sh"
     echo "$release: passed"
 done

@@ -21,6 +21,6 @@ lintian --fail-on error,warning build/*.changes
 
 echo "== a C++ program builds and runs with the library's packages"
 apt_get install ./build/libgnuradio-relaystream*.deb
-cmake -S tests/systems/consumer -B build/consumer -G Ninja --log-level=ERROR -Wno-dev
-cmake --build build/consumer
+quietly cmake -S tests/systems/consumer -B build/consumer -G Ninja
+quietly cmake --build build/consumer
 build/consumer/consumer

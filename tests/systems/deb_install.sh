@@ -85,6 +85,7 @@ from erasure_lab import erasure_lab
 application = QApplication([])
 assert not erasure_lab().grab().isNull()
 END
+relaystream link-grc | grep 'no setting'
 
 echo "== three nodes"
 PYTHONPATH=$checkout/tests/support python3 "$checkout/tests/systems/three_nodes.py"
