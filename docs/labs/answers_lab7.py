@@ -3,12 +3,27 @@
 
 from __future__ import annotations
 
-import galois
+from dataclasses import dataclass
 
-GF = galois.GF(2**8, compile="python-calculate")
 HOP1, HOP2, T = (0, 2, 4), (0, 3, 6), 8
 
-Symbol = galois.FieldArray
+
+@dataclass(frozen=True)
+class GF:
+    """An element of GF(2^8). This code only adds and subtracts, and both are the bytes' XOR."""
+
+    byte: int
+
+    def __add__(self, other: GF) -> GF:
+        return GF(self.byte ^ other.byte)
+
+    __sub__ = __add__
+
+    def __int__(self) -> int:
+        return self.byte
+
+
+Symbol = GF
 Symbols = list[Symbol]
 Placement = tuple[int, int, int]
 

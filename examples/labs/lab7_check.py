@@ -12,9 +12,6 @@ from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
-import galois
-
-GF = galois.GF(2**8, compile="python-calculate")
 T = 8
 HOPS = {1: ((0, 2, 4), 2, 6), 2: ((0, 3, 6), 3, 7)}  # the placement, b and the window; a is 1
 SPAN = 12  # the slots in which erasures may fall
@@ -51,31 +48,31 @@ def showing(patterns: dict[int, Pattern]) -> Iterator[None]:
         raise Failure("\n".join(lines)) from None
 
 
-def arrived(stream: Stream, erased: Pattern = ()) -> list[Any]:
-    return [None if slot in erased else list(map(GF, each)) for slot, each in enumerate(stream)]
-
-
-def value(symbol: Any, what: str) -> int:
-    if symbol is None:
-        raise Failure(f"{what} is None: it was not repaired in time.")
-    if not isinstance(symbol, galois.FieldArray) or symbol.ndim:
-        raise Failure(f"{what} is {symbol!r}, which is not one element of GF.")
-    return int(symbol)
-
-
-def values(symbols: Any, count: int, what: str) -> tuple[int, ...]:
-    try:
-        listed = list(symbols)
-    except TypeError:
-        listed = []
-    if len(listed) != count:
-        raise Failure(f"{what} is {symbols!r}, which is not a list of {count} symbols.")
-    return tuple(value(symbol, f"symbol {j} of {what}") for j, symbol in enumerate(listed))
-
-
 class Checker:
     def __init__(self, code: dict[str, Any]) -> None:
         self.code = code
+
+    def arrived(self, stream: Stream, erased: Pattern = ()) -> list[Any]:
+        field = self.code["GF"]
+        return [
+            None if slot in erased else list(map(field, each)) for slot, each in enumerate(stream)
+        ]
+
+    def value(self, symbol: Any, what: str) -> int:
+        if symbol is None:
+            raise Failure(f"{what} is None: it was not repaired in time.")
+        if not isinstance(symbol, self.code["GF"]) or getattr(symbol, "ndim", 0):
+            raise Failure(f"{what} is {symbol!r}, which is not one element of GF.")
+        return int(symbol)
+
+    def values(self, symbols: Any, count: int, what: str) -> tuple[int, ...]:
+        try:
+            listed = list(symbols)
+        except TypeError:
+            listed = []
+        if len(listed) != count:
+            raise Failure(f"{what} is {symbols!r}, which is not a list of {count} symbols.")
+        return tuple(self.value(symbol, f"symbol {j} of {what}") for j, symbol in enumerate(listed))
 
     def call(self, name: str, *arguments: Any) -> Any:
         if name not in self.code:
@@ -89,10 +86,10 @@ class Checker:
             raise Failure(f"{name} raised an error.\n{''.join(lines).rstrip()}") from None
 
     def encode(self, stream: Stream, hop: int) -> Stream:
-        messages, frames = arrived(stream), []
+        messages, frames = self.arrived(stream), []
         for now in range(SLOTS):
             frame = self.call("encode", messages[: now + 1], HOPS[hop][0])
-            frames.append(values(frame, 3, f"the frame of slot {now}"))
+            frames.append(self.values(frame, 3, f"the frame of slot {now}"))
             if frames[now][:2] != stream[now]:
                 raise Failure(f"the frame of slot {now} does not begin with that slot's message.")
         return tuple(frames)
@@ -101,25 +98,27 @@ class Checker:
         """Try `encode` and `decode` with no deadline, and count the patterns."""
         sent, patterns = self.encode(MESSAGES, hop), admissible(hop)
         for erased in patterns:
-            frames = arrived(sent, erased)
+            frames = self.arrived(sent, erased)
             with showing({hop: erased}):
                 for slot, j in product(range(SPAN), (0, 1)):
                     what = f"decode's symbol {j} of message {slot}"
                     found = self.call("decode", frames[:], HOPS[hop][0], slot, j)
-                    if (got := value(found, what)) != MESSAGES[slot][j]:
+                    if (got := self.value(found, what)) != MESSAGES[slot][j]:
                         raise Failure(f"{what} is {got}, but {MESSAGES[slot][j]} was sent.")
         return len(patterns)
 
     def relay(self, frames: list[Any]) -> Stream:
         return tuple(
-            values(self.call("relay", frames[: now + 1]), 2, f"the relay's output in slot {now}")
+            self.values(
+                self.call("relay", frames[: now + 1]), 2, f"the relay's output in slot {now}"
+            )
             for now in range(SLOTS)
         )
 
     def deliver(self, frames: list[Any]) -> None:
         for slot in range(SPAN):
             what = f"message {slot} at the destination in slot {slot + T}"
-            got = values(self.call("destination", frames[: slot + T + 1]), 2, what)
+            got = self.values(self.call("destination", frames[: slot + T + 1]), 2, what)
             if got != MESSAGES[slot]:
                 raise Failure(f"{what} is {got}, but {MESSAGES[slot]} was sent.")
 
@@ -129,12 +128,12 @@ class Checker:
         passed = set()  # hop 2 need not be tried again while the relay's output stays the same
         for first in firsts:
             with showing({1: first, 2: ()}):
-                if (relayed := self.relay(arrived(sent, first))) in passed:
+                if (relayed := self.relay(self.arrived(sent, first))) in passed:
                     continue
                 frames = self.encode(relayed, 2)
             for second in seconds:
                 with showing({1: first, 2: second}):
-                    self.deliver(arrived(frames, second))
+                    self.deliver(self.arrived(frames, second))
             passed.add(relayed)
         return len(firsts) * len(seconds)
 
@@ -148,6 +147,8 @@ def main() -> int:
         parser.error(f"there is no file {path}")
     checker = Checker(runpy.run_path(str(path)))
     try:
+        if "GF" not in checker.code:
+            raise Failure("the file has lost its class GF; copy it from lab7_code.py.")
         for hop in HOPS:
             print(f"Passed: encode and decode on hop {hop}, {checker.one_hop(hop)} patterns")
         print(f"Passed: relay and destination, {checker.both_hops():,} pairs of patterns")

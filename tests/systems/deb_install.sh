@@ -57,6 +57,7 @@ cd labs
 for lab in examples/labs/lab[1-68]_*.py; do
     quietly python3 "$lab"
 done
+quietly python3 examples/labs/lab7_check.py docs/labs/answers_lab7.py
 quietly sudo python3 /usr/share/gnuradio/examples/relaystream/labs/lab3_flip.py
 
 echo "== fit, and the libraries for plots and logs"

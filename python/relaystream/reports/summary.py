@@ -161,13 +161,13 @@ def _delay(log: MessageLog, slot_period: float | None) -> Delay | None:
         delays, unit = slots, "slots"
     values, messages = np.unique(delays, return_counts=True)
     ranks = [math.ceil(Fraction(percent) * len(delays) / 100) for percent in PERCENTILES]
-    kept = values[np.searchsorted(np.cumsum(messages), ranks)].tolist()
+    kept = map(float, values[np.searchsorted(np.cumsum(messages), ranks)])
     return Delay(
         meaning=_SLOTTED if slotted.any() else _ADAPTIVE,
         unit=unit,
         mean=float(delays.mean()),
         percentiles=dict(zip(PERCENTILES, kept, strict=True)),
         worst=float(values[-1]),
-        values=values.tolist(),
-        messages=messages.tolist(),
+        values=list(map(float, values)),
+        messages=list(map(int, messages)),
     )

@@ -35,7 +35,8 @@ class History:
         self.T, self.slots, self.most_hops = T, slots, most_hops
         rows = most_hops + 1
         self._lock = threading.Lock()
-        self._rows = np.zeros((rows, slots), np.uint8)  # rings: slot s is at s % slots
+        # Rings: slot s is at s % slots.
+        self._rows: np.ndarray = np.zeros((rows, slots), np.uint8)
         self._ends = [0] * rows  # one past each row's latest slot
         self._streams: list[int | None] = [None] * rows
         self._replanned = False
