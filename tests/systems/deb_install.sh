@@ -77,7 +77,7 @@ scipy.io.savemat("log.mat", {"lost": trace})
 assert trace.sum() == 2 and list(rs.read_trace("log.mat")) == list(trace)
 END
 
-echo "== grcc, and a flowgraph with a window"
+echo "== grcc, a flowgraph with a window, and what the editor needs"
 quietly grcc -o . /usr/share/gnuradio/examples/relaystream/{loopback,erasure_lab}.grc
 QT_QPA_PLATFORM=offscreen quietly python3 - <<'END'
 from PyQt5.QtWidgets import QApplication
@@ -86,6 +86,7 @@ from erasure_lab import erasure_lab
 application = QApplication([])
 assert not erasure_lab().grab().isNull()
 END
+quietly python3 -c 'import gi; gi.require_version("Gtk", "3.0"); gi.require_version("PangoCairo", "1.0")'
 relaystream link-grc | grep 'no setting'
 
 echo "== three nodes"
