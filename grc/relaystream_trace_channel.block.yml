@@ -62,7 +62,7 @@ templates:
 documentation: |-
     Erases PDUs as a pattern or a recorded trace says, and starts again at its end.
 
-    Pattern: 0 passes and 1 erases. For a file that needs options, use relaystream.read_trace(...) here.
+    Pattern: 0 passes and 1 erases. For a file that needs options, use relaystream.read_trace(...) here, as in relaystream.read_trace('log.txt', regex=r'seq=(\d+)').
     File: 0 and 1 (lost) by line or in a row, a CSV column, or a list of received sequence numbers.
     Erased PDUs: Marked sends an erasure marker in the PDU's place, so that the next node knows at once. Silent sends nothing, as a radio does.
 

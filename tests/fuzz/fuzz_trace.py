@@ -23,6 +23,9 @@ OPTIONS = [
     {"stream": 2},
     {"column": 2, "form": "flags"},
     {"wrap": 2**62, "max_jump": 100_000},
+    {"column": 2, "form": "times"},
+    {"regex": r"(\d+)"},
+    {"regex": r"=(\S*)|x"},
 ]
 SPELLINGS = [("0", "1"), ("0.0", "1.0"), ("FALSE", "TRUE"), ("no", "yes"), ('"0"', '"1"')]
 EXTRAS = [("time_s", "{}.25"), ("rssi", "-7{}"), ("note", '"a, b"'), ("node", "1"), ("slot", "{}")]

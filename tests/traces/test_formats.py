@@ -44,7 +44,8 @@ def load(tmp_path):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_each_format_plain_and_gzipped(load, name):
     trace = load(SAMPLES[name])
-    assert (trace.pattern.tolist(), trace.cautions) == (LOST, ())
+    assert trace.pattern.tolist() == LOST
+    assert len(trace.cautions) == (name in ("ping Windows", "ping PowerShell"))
     if name.startswith(("pcap", "ping Linux")):
         assert trace.spacing == pytest.approx(0.02)
     if name != "gzip":
@@ -125,12 +126,12 @@ FAULTS = {
     "ping output: line 3 is cut": SAMPLES["ping Linux"][:160],
     "ping output: line 3 is cut or": SAMPLES["ping Windows"][:60],
     "ping output: .*without -q": logs.ping(logs.LINUX[0], "", *logs.LINUX[2:]),
-    "JSON: it is cut or damaged at line 8": SAMPLES["JSON Lines"][:-3],
+    "JSON: it is cut or damaged at or after line 8": SAMPLES["JSON Lines"][:-3],
     "JSON: record 2: 'x'": b'[{"seq": 1}, {"seq": "x"}, {"seq": 3}]',
-    "JSON: .*line 1 is too deep": b'{"a":' * 100_000,
+    "JSON: .*line 1 .*depth": b'{"a":' * 100_000,
     "raw samples: the byte at offset 12 is 7": SAMPLES["bytes"] + b"\7",
     "raw samples: it is cut at byte 47": SAMPLES["floats"][:-1],
-    "G.192: the word at byte 24": SAMPLES["G.192"] + b"xx",
+    "G.192: the word at offset 24": SAMPLES["G.192"] + b"xx",
     "G.192: it is cut in frame 12": SAMPLES["G.192 bitstream"][:-2],
     "NumPy array: .*ends at byte 140, not at 137": SAMPLES["npy"][:-3],
     "NumPy array: .*pickled": logs.npy(np.array([{}])),

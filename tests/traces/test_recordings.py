@@ -11,6 +11,7 @@ from block_support import Chain
 from gnuradio import relaystream as rs
 from gnuradio.relaystream.cli import main
 from gnuradio.relaystream.traces import load_trace, table_reader
+from gnuradio.relaystream.traces.layout import Table
 from gnuradio.relaystream.traces.result import Options
 from modem_support import wait_for_end, wait_until
 from rig import PAPER, erase, payloads, source_frames
@@ -115,5 +116,5 @@ def test_the_golden_recording_reads_with_its_marks_and_as_a_plain_trace():
     assert trace.pattern.tolist() == [0, 0, 1, 0, 1, 1, 0, 0, 0, 1, 0, 0]
     assert [(run.slots, run.hop, run.slot_period) for run in trace.runs] == [(8, 1, 20), (4, 1, 0)]
     assert trace.runs[0].plan.endswith("b0c3335c") and trace.runs[0].date.startswith("2026-")
-    plain = table_reader.read_table(path.read_text(), Options())
+    plain = table_reader.read_table(Table(path.read_text()), Options())
     assert plain.pattern.tolist() == trace.pattern.tolist() and not plain.cautions

@@ -35,6 +35,12 @@ MOVED = {
         "simulation.channel": "channels.recipe",
         "terminal": "companion.terminal",
         "text": "textio.files",
+        "traces.formats.common": "traces.formats",
+        "traces.formats.g192": "traces.formats.samples",
+        "traces.formats.gzipped": "traces.formats",
+        "traces.formats.mat": "traces.formats.arrays",
+        "traces.formats.npy": "traces.formats.arrays",
+        "traces.formats.raw": "traces.formats.samples",
         "traces.table": "traces.layout",
         "traces.tabular": "traces.table_reader",
     }.items()

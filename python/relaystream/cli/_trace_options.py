@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from ..traces import BurstStatistics, LoadedTrace
 
-_NAMES = ("form", "column", "one_means", "wrap", "max_jump", "stream")
+_NAMES = ("form", "column", "one_means", "wrap", "max_jump", "stream", "regex")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -38,8 +38,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--form",
         action="append",
-        choices=("flags", "sequence"),
-        help="a 0 or 1 for each slot, or the received sequence numbers",
+        choices=("flags", "sequence", "times"),
+        help="a 0 or 1 for each slot, the received sequence numbers, or rows placed by their times",
     )
     group.add_argument(
         "--wrap",
@@ -59,6 +59,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--stream",
         action="append",
         help="one of several streams or runs: its label or its number from 1",
+    )
+    group.add_argument(
+        "--regex",
+        action="append",
+        help="read any text: this matches each arrival's line, and its first group is the "
+        r"sequence number, as in 'seq=(\d+)'",
     )
 
 

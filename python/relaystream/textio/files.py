@@ -23,11 +23,12 @@ _NOT_TEXT = (
     (b"{\\rtf", "a rich-text document"),
     (b"\x93NUMPY", "a NumPy array"),
 )
+_COLOUR = re.compile("\x1b\\[[0-9;]*[mK]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
-    """Return a file's text, with "\\n" line ends and no byte-order mark.
+    """Return a file's text, with "\\n" line ends, and no byte-order mark or terminal colours.
 
     UTF-8, UTF-16 and UTF-32 are recognised with or without a mark. Anything else is read as
     Windows-1252. That guess is harmless, since only ASCII carries meaning in our formats.
@@ -68,6 +69,8 @@ def decode_text(data: bytes) -> str:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     # Joining files leaves marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
+    if "\x1b" in text:
+        text = _COLOUR.sub("", text)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):

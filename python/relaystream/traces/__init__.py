@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .. import _moved
 from .bursts import BurstStatistics, burst_statistics
-from .formats.common import MAX_BYTES
+from .formats import MAX_BYTES
 from .reader import load_trace, read_trace
 from .result import LoadedTrace, Run
 from .sequence import MAX_SLOTS

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .result import Flags, Ints
+
 
 @dataclass(frozen=True)
 class BurstStatistics:
@@ -36,7 +38,7 @@ class BurstStatistics:
     r: float
 
 
-def as_pattern(values: ArrayLike) -> NDArray[np.uint8]:
+def as_pattern(values: ArrayLike) -> Flags:
     """The values as an array of 0 (received) and 1 (lost), or an error that says why not."""
     pattern = np.asarray(values)
     if pattern.ndim != 1 or not len(pattern):
@@ -46,14 +48,14 @@ def as_pattern(values: ArrayLike) -> NDArray[np.uint8]:
     return pattern.astype(np.uint8, copy=False)
 
 
-def run_lengths(marks: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def run_lengths(marks: ArrayLike) -> tuple[Ints, Ints]:
     """Where each run of true values starts, and its length."""
     padded = np.concatenate(([False], np.asarray(marks, dtype=bool), [False]))
     edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges[::2], edges[1::2] - edges[::2]
 
 
-def loss_over_time(pattern: NDArray[np.uint8], parts: int) -> tuple[NDArray, NDArray]:
+def loss_over_time(pattern: Flags, parts: int) -> tuple[NDArray, NDArray]:
     """The edges of up to `parts` even stretches of a trace, and the share lost in each."""
     pieces = np.array_split(pattern, min(parts, len(pattern)))
     return np.cumsum([0, *map(len, pieces)]), np.array([piece.mean() for piece in pieces])
@@ -77,7 +79,7 @@ def burst_statistics(pattern: ArrayLike) -> BurstStatistics:
         bursts=bursts,
         mean_burst=total / max(bursts, 1),
         longest_burst=int(lengths.max(initial=0)),
-        lengths={int(size): int(count) for size, count in zip(sizes, counts, strict=True)},
+        lengths=dict(zip(sizes.tolist(), counts.tolist(), strict=True)),
         p=(bursts - first) / max(len(lost) - 1 - (total - last), 1),
         r=(bursts - last) / (total - last) if total > last else 1.0,
     )

@@ -1,31 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Find a table's column of times, if its unit is beyond doubt."""
+"""Find a table's column of times, and the slots that they give."""
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime, timezone
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .layout import Table
+from .result import Ints, Reals
+from .sequence import check_length
 
-_NAME = re.compile(r"time|stamp|epoch|date|sent|arriv|^(?:t|ts|seconds)(?![a-z])", re.IGNORECASE)
-_NOT_A_CLOCK = re.compile(r"delta|delay|trip|rtt|air|rtp", re.IGNORECASE)
+NAME = re.compile(
+    r"(?i)(?!.*(?:delta|delay|trip|rtt|air|rtp))"
+    r"(?:.*(?:time|stamp|epoch|date|sent|arriv)|(?:t|ts|seconds)(?![a-z]))"
+)
 _UNIT = re.compile(r"(?<![a-z])(m|milli|u|\u00b5|\u03bc|micro|n|nano|)(?:s|secs?|seconds)(?![a-z])")
 _SCALES = {"": 1, "m": 1e-3, "milli": 1e-3, "n": 1e-9, "nano": 1e-9}
 _WITH_UNIT = re.compile(rf"([\d.,]+)\s*{_UNIT.pattern}")
 _CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d:\d\d:\d\d)([.,]\d+)?")
 
 
-def candidates(table: Table, columns: list[int]) -> list[int]:
-    """Those of the columns that are named like a clock."""
-    named = [c for c in columns if _NAME.search(table.name(c)) and table.sampled(c)]
-    return [c for c in named if not _NOT_A_CLOCK.search(table.name(c))]
-
-
-def converter(name: str, cells: list[str]) -> Callable[[list[str]], NDArray] | None:
+def converter(name: str, cells: list[str]) -> Callable | None:
     """What turns a column into seconds, if its first cells have a clear unit and run forward."""
     # A count from 1970 shows its unit by its size. With no unit, a bare number is no time.
     first = _time(1, cells[0])
@@ -39,8 +36,30 @@ def converter(name: str, cells: list[str]) -> Callable[[list[str]], NDArray] | N
     return partial(_seconds, scale) if forward and np.isfinite(values).any() else None
 
 
-def _seconds(scale: float, cells: list[str]) -> NDArray[np.float64]:
-    return np.fromiter(map(partial(_time, scale), cells), np.float64, len(cells))
+def to_slots(times: Reals, sure: bool) -> Ints | None:
+    """Each row's slot, if the times rise by one steady step or by multiples of it."""
+    order = np.argsort(times, kind="stable")
+    steps = np.diff(times[order])
+    if len(steps) < 3 or not np.isfinite(steps).all() or not (usual := np.quantile(steps, 0.3)):
+        return None
+    steps /= (usual := np.median(steps[steps < 1.5 * usual]))
+    even = abs(steps - 1) < 0.25
+    if np.mean(abs(steps - steps.round()) < 0.25) < 0.9 or even.mean() < 0.5:
+        return None
+    # A late packet leaves no gap, since the next steps make up for it.
+    runs = even.cumsum()
+    steps = np.where(abs(np.bincount(runs, (steps - 1) * ~even))[runs] > 0.7, steps.round(), 1)
+    # Times in whole seconds skip one now and then, if the packets are a little further apart.
+    if not sure and usual == 1 and steps.max() == 2:
+        return None
+    check_length(steps.sum() + 1)
+    return np.append(0, steps.cumsum()).astype(np.int64)[np.argsort(order)]
+
+
+def _seconds(scale: float, cells: list[str]) -> Reals:
+    with suppress(ValueError):
+        return np.array(cells, float) * scale
+    return np.array([_time(scale, cell) for cell in cells])
 
 
 def _time(scale: float, cell: str) -> float:

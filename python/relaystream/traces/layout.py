@@ -8,9 +8,10 @@ modules, so that neither time nor memory goes on ten million Python rows.
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain, islice
 from operator import itemgetter
+from typing import Any
 
 from . import words
 
@@ -37,23 +38,20 @@ class Table:
         firsts = islice(_LINE.finditer(text), _SAMPLE_LINES)
         starts = [text.rfind("\n", 0, found.start()) + 1 for found in firsts]
         lines = [_line_at(text, start) for start in starts]
-        self.separator = _find_separator(lines)
-        self._cell = re.compile(
-            r"\S+" if self.separator.isspace() else rf"[^\s{self.separator}][^\n{self.separator}]*"
-        )
+        self.separator = mark = _find_separator(lines)
+        self._cell = re.compile(r"\S+" if mark.isspace() else rf"[^\s{mark}][^\n{mark}]*")
         self.sample = [self._split(line) for line in lines]
         first = _first_data_row(self.sample)
-        if first is None:
-            raise ValueError("found no 0s and 1s and no sequence numbers")
         above, self.sample = self.sample[:first], self.sample[first:]
         self.width = Counter(map(_filled, self.sample)).most_common(1)[0][0]
         # What follows a header is a row of units, or else a spoiled value.
-        known = [i for i, row in enumerate(above) if self._is_plainly_header(row)]
+        full = [(i, x) for i, row in enumerate(above) if _filled(row) >= self.width for x in row]
+        known = [i for i, x in full if _is_bare_name(x) and (" " not in x or self.width > 1)]
         if known and len(above) - known[-1] == 2 and self.width > 1:
             del above[-1]
-        for i, (start, line) in enumerate(zip(starts[: len(above)], lines, strict=False)):
+        for i, line in enumerate(lines[: len(above)]):
             if (known and i > known[-1]) or _may_be_data(line):
-                number = text.count("\n", 0, start) + 1
+                number = text.count("\n", 0, starts[i]) + 1
                 raise ValueError(
                     f"line {number}: {line.strip()[:40]!r} is neither a title nor like the lines "
                     "after it; mend it, or start it with # to skip it"
@@ -61,14 +59,10 @@ class Table:
 
         self.body = text[starts[first] :]
         self.first_line = text.count("\n", 0, starts[first]) + 1
-        self._gap_under_header = first > 0 and text.endswith(("\n\n", '\n""\n'), 0, starts[first])
+        self._gap_on_top = first > 0 and text.endswith(("\n\n", '\n""\n'), 0, starts[first])
         self.notes = "\n".join(comments + lines[:first])
-        self.titles = first
-        self.header: list[str] = []
-        if above:
-            self.header = self._as_header(above[-1])
-            self.titles -= bool(self.header)
-        elif comments:  # NumPy and gnuplot write the header as a comment
+        self.header = self._as_header(above[-1]) if above else []
+        if comments and not above:  # NumPy and gnuplot write the header as a comment
             for line in (comments[-1].lstrip(' \t"#%/'), comments[-1]):
                 names = self._as_header(self._split(line))
                 if not self.header and any(map(_is_bare_name, names)):
@@ -77,24 +71,27 @@ class Table:
         # A name above or before a row of values is the name of them all.
         self.caption = self.header[0] if self.width == 1 and self.header else ""
         if not self.header and above and _filled(above[-1]) == 1 and _is_bare_name(above[-1][0]):
-            self.caption, self.titles = above[-1][0], self.titles - 1
+            self.caption = above[-1][0]
         elif len(self.sample) == 1 and not self.header and self.width > 2:
             label, second = self.sample[0][:2]
             if _is_bare_name(label) and words.is_value(second):
                 self.caption = self.sample[0].pop(0)
                 self.body = self.body.lstrip().partition(self.separator)[2]
+        self.titles = first - bool(above and (self.header or self.caption))
 
     def has_gaps(self) -> bool:
         """Whether a single column has empty lines, which may have been empty cells."""
-        if self.width > 1:
-            return False
         gap = self.body.find("\n\n")
         inside = gap >= 0 and _LINE.search(self.body, gap) is not None
-        return inside or (self._gap_under_header and _is_bare_name(self.caption))
+        return self.width <= 1 and (inside or (self._gap_on_top and _is_bare_name(self.caption)))
 
     def name(self, column: int) -> str:
         """The column's name, or '' if it has none."""
         return self.header[column] if column < len(self.header) else ""
+
+    def named(self, kind: str) -> list[int]:
+        """The columns whose names say that they are of a kind."""
+        return [c for c, name in enumerate(self.header) if words.names(kind, name)]
 
     def label(self, column: int | None) -> str:
         """How a message names a column, or (None) all the cells."""
@@ -104,24 +101,20 @@ class Table:
 
     def sampled(self, column: int | None) -> list[str]:
         """The first cells that are not empty, of one column or (None) of all in reading order."""
-        if column is None:
-            cells = list(chain.from_iterable(self.sample))
-        else:
-            cells = [row[column] for row in self.sample if column < len(row)]
-        return [cell for cell in cells if cell][:_SAMPLE_LINES]
+        part = slice(None) if column is None else slice(column, column + 1)
+        return [cell for row in self.sample for cell in row[part] if cell][:_SAMPLE_LINES]
 
-    def all_cells(self) -> Iterator[list[str]]:
-        """Batches of all the cells, row by row."""
-        if mark := re.escape(self.separator.strip()):
-            hole = re.search(rf'(?m)(?:^|{mark})[ "]*{mark}[ "]*[^\s{mark}"]', self.body)
-            if hole:
-                line = self.first_line + self.body.count("\n", 0, hole.start())
-                raise ValueError(f"line {line}: a cell is empty; was that packet lost or not?")
-        return map(self._cell.findall, _chunks(self.body, self.separator + "\n"))
+    def all_cells(self) -> Iterator[list[list[str]]]:
+        """Batches of all the cells, row by row, as one column."""
+        gap = re.escape(self.separator.strip())
+        if gap and (hole := re.search(rf'(?m)(?:^|{gap})[ "]*{gap}[ "]*[^\s{gap}"]', self.body)):
+            line = self.first_line + self.body.count("\n", 0, hole.start())
+            raise ValueError(f"line {line}: a cell is empty; was that packet lost or not?")
+        return ([self._cell.findall(x)] for x in _chunks(self.body, self.separator + "\n"))
 
-    def columns(self, wanted: Sequence[int]) -> Iterator[list[list[str]]]:
+    def columns(self, wanted: list[int]) -> Iterator[list[list[str]]]:
         """Batches of the wanted columns' cells. A short row ends in empty cells."""
-        reader, done = self._reader(self._lines()), 0
+        reader, done = self._reader(self.body), 0
         try:
             while batch := list(islice(reader, _BATCH)):
                 rows = batch
@@ -139,45 +132,34 @@ class Table:
         if column is None:
             cell = next(islice(self._cell.finditer(self.body), index, None))
             return self.first_line + self.body.count("\n", 0, cell.start())
-        filled = (i for i, row in enumerate(self._reader(self._lines())) if _filled(row))
+        filled = (i for i, row in enumerate(self._reader(self.body)) if _filled(row))
         return self._line_of_row(next(islice(filled, index, None)))
 
     def _split(self, line: str) -> list[str]:
         if not self.separator:
             return [words.clean(line)]
         try:
-            return [words.clean(cell) for cell in next(self._reader([line], strict=False), [])]
+            return [words.clean(cell) for cell in next(self._reader(line, strict=False), [])]
         except csv.Error:
             return [line]
 
-    def _reader(self, lines: Iterable[str], strict: bool = True) -> Iterator[list[str]]:
+    def _reader(self, text: str, strict: bool = True) -> Any:
+        lines = split_lines(text)
         if self.separator == " ":
             lines = (line.replace("\t", " ").strip() for line in lines)
         return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
 
-    def _lines(self) -> Iterator[str]:
-        chunks = _chunks(self.body, "\n")
-        return chain.from_iterable(chunk.removesuffix("\n").split("\n") for chunk in chunks)
-
     def _line_of_row(self, row: int) -> int:
         """Counts the lines that the rows before `row` use up: a quoted cell may span several."""
-        lines = enumerate(chain(self._lines(), [""]), self.first_line)
-        for _ in islice(self._reader(map(itemgetter(1), lines)), row):
-            pass
-        return next(lines)[0]
+        reader = self._reader(self.body)
+        return self.first_line + max((reader.line_num for _ in islice(reader, row)), default=0)
 
     def _pad(self, row: list[str], index: int) -> list[str]:
         """The row at full width; refuses one whose cells may stand in the wrong columns."""
         if _filled(row) > self.width or (self.separator == " " and len(row) < self.width):
-            raise ValueError(
-                f"line {self._line_of_row(index)} has {len(row)} cells, "
-                f"but the table has {self.width} columns"
-            )
+            line = self._line_of_row(index)
+            raise ValueError(f"line {line} has {len(row)} cells, but the table has {self.width}")
         return row + [""] * (self.width - len(row))
-
-    def _is_plainly_header(self, row: list[str]) -> bool:
-        names = (name for name in row if " " not in name or self.width > 1)
-        return _filled(row) >= self.width and any(map(_is_bare_name, names))
 
     def _as_header(self, names: list[str]) -> list[str]:
         """The names, one for each column, if that row is a header and not a title."""
@@ -191,11 +173,16 @@ class Table:
         return names[: self.width] if named and len(names) >= self.width else []
 
 
+def split_lines(text: str) -> Iterator[str]:
+    """The lines of a text, without a list of them all."""
+    return chain.from_iterable(x.removesuffix("\n").split("\n") for x in _chunks(text, "\n"))
+
+
 def _is_bare_name(name: str) -> bool:
     return words.is_known_name(name) and len(name.split()) <= 3 and not re.search("[=:]", name)
 
 
-def _filled(row: Sequence[str]) -> int:
+def _filled(row: list[str]) -> int:
     """The length of a row without its trailing empty cells."""
     length = len(row)
     while length and not row[length - 1].strip():
@@ -206,47 +193,30 @@ def _filled(row: Sequence[str]) -> int:
 def _without_comments(text: str) -> tuple[str, list[str]]:
     """The text with its comment lines blanked, and the comments that come before the data."""
     last = max(map(text.rfind, ("#", "%", "//")))
-    if last < 0:
-        return text, []
-    end = text.find("\n", last) % (len(text) + 1)
-    comments = []
-    for line in text[: min(end, _CHUNK)].split("\n"):
-        if _COMMENT.match(line):
-            comments.append(line[:_SAMPLE_WIDTH])
-        elif line.lstrip(' \t"')[:1].isdigit():
-            break
+    end = text.find("\n", last) % (len(text) + 1) if last >= 0 else 0
+    top = re.split(r'(?m)^[ \t"]*\d', text[: min(end, _CHUNK)], maxsplit=1)[0]
+    comments = [line[:_SAMPLE_WIDTH] for line in _COMMENT.findall(top)]
     return _COMMENT.sub(" ", text[:end]) + text[end:], comments
 
 
 def _line_at(text: str, start: int) -> str:
     """The line from `start`, cut after a whole cell if it is very long."""
     line = text[start : start + _SAMPLE_WIDTH].partition("\n")[0]
-    if len(line) == _SAMPLE_WIDTH:
-        return line[: max(map(line.rfind, ",;|\t ")) % len(line) or None]
-    return line
+    return re.sub(r"(?<=.)[,;|\t ][^,;|\t ]*$", "", line) if len(line) == _SAMPLE_WIDTH else line
 
 
 def _chunks(text: str, ends: str) -> Iterator[str]:
     """Pieces of the text, each of which ends with one of the characters `ends`."""
-    end_mark = re.compile(f"[{re.escape(ends)}]")
-    start = 0
-    while start < len(text):
-        found = end_mark.search(text, start + _CHUNK)
-        end = found.end() if found else len(text)
-        yield text[start:end]
-        start = end
+    return (x[0] for x in re.finditer(f"(?s).{{1,{_CHUNK}}}[^{re.escape(ends)}]*.?", text))
 
 
 def _find_separator(lines: list[str]) -> str:
     """The separator of most of the later lines, which are past any title; '' for one column."""
     lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines[len(lines) // 2 :]]
-    for separator in "\t;|,":
-        if 2 * sum(separator in line for line in lines) > len(lines):
-            return separator
-    return " " if 2 * sum(" " in line for line in lines) > len(lines) else ""
+    return next((x for x in "\t;|, " if 2 * sum(x in line for line in lines) > len(lines)), "")
 
 
-def _first_data_row(rows: list[list[str]]) -> int | None:
+def _first_data_row(rows: list[list[str]]) -> int:
     """The first row with a value in a column where the later rows have values of that kind."""
     later = rows[len(rows) // 2 :]
     cells = [(c, cell) for row in later for c, cell in enumerate(row)]
@@ -273,7 +243,7 @@ def _first_data_row(rows: list[list[str]]) -> int | None:
     for index, row in enumerate(rows[start:], start):
         if any(c in usual and holds_value(c, cell) for c, cell in enumerate(row)):
             return index
-    return None
+    raise ValueError("found no 0s and 1s and no sequence numbers")
 
 
 def _may_be_data(line: str) -> bool:

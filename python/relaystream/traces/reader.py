@@ -2,23 +2,33 @@
 """Read a loss trace, and say how it was read."""
 
 import os
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
-from types import ModuleType
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ..textio.files import decode_text, read_bytes
-from . import recording, table_reader
-from .formats import capture, common, g192, gzipped, json_log, mat, npy, ping, raw, xlsx
-from .result import LoadedTrace, Options
+from . import recording
+from .columns import INTERVALS
+from .formats import MAX_BYTES, arrays, capture, gunzip, json_log, lines, pcap, ping, samples, xlsx
+from .layout import Table
+from .result import Flags, LoadedTrace, Options, doubting
+from .table_reader import read_table
 
-# The first format that matches reads the file. Text that none matches is a table.
-_BINARY_FORMATS = (capture, npy, mat, xlsx, g192, raw)
-_TEXT_FORMATS = (json_log, ping)
+_TABLE = "form column one-means wrap max-jump stream"
+_NUMBERED = "max-jump stream"
+# A G.192 frame word, and then another, or a length of 0, or a length and a soft bit.
+_G192 = rb"[ !]k(?:[ !]k|\Z|\0\0|..[\0\x7f\x81]\0)|k[ !](?:k[ !]|\Z|\0\0|..\0[\0\x7f\x81])"
+# How each format starts, its name, its reader and the options that mean something to it.
+_BINARY_FORMATS = (
+    (pcap.START, "packet capture", capture.read, _NUMBERED),
+    (rb"\x93NUMPY", "NumPy array", arrays.read_npy, _TABLE),
+    (rb"MATLAB (5\.0|7\.3) MAT-file", "MATLAB file", arrays.read_mat, _TABLE),
+    (rb"PK\x03\x04", "xlsx workbook", xlsx.read, _TABLE),
+    (_G192, "G.192", samples.read_g192, ""),
+    (rb"[\0\1]{4}|[\0\1]+\Z|\0\0\x80\x3f", "raw samples", samples.read_sink, "one-means"),
+)
+_INTERVAL = re.compile(r"(?m)^[^#%\n]{0,40}\.\d+- *\d+\.\d+ +sec\b")
 
 
 def read_trace(
@@ -30,30 +40,25 @@ def read_trace(
     wrap: int | None = None,
     max_jump: int | None = None,
     stream: str | int | None = None,
-) -> NDArray[np.uint8]:
+    regex: str | None = None,
+) -> Flags:
     """The trace in a file, as an array of 0 (received) and 1 (lost).
 
     Args:
         path: the file to read.
-        form: "flags" (a 0 or 1 for each slot) or "sequence" (received sequence numbers).
+        form: "flags" (a 0 or 1 a slot), "sequence" (received numbers) or "times" (of arrivals).
         column: a column's name, its number from 1, or "all" to read the cells row by row.
         one_means: "lost" or "received". By default the file decides, and else it is "lost".
         wrap: how many values the sequence counter has, such as 65536; 0 if it never wraps.
         max_jump: the largest step between sequence numbers to believe (10,000 by default).
         stream: which of several streams or senders to read: its label, or its number from 1.
+        regex: matches each arrival's line in any text; its first group is the sequence number.
 
-    Whatever is left out is found from the file. Doubts become warnings, and a file that could
-    mean two things raises ValueError.
+    Whatever is left out is found from the file. A file that could mean two things raises
+    ValueError, and `read_trace` gives doubts as warnings.
     """
-    trace = load_trace(
-        path,
-        form=form,
-        column=column,
-        one_means=one_means,
-        wrap=wrap,
-        max_jump=max_jump,
-        stream=stream,
-    )
+    options = Options(form, column, one_means, wrap, max_jump, stream, regex)
+    trace = load_trace(path, **vars(options))
     for caution in trace.cautions:
         warnings.warn(f"{os.fspath(path)}: {caution}", stacklevel=2)
     return trace.pattern
@@ -68,46 +73,54 @@ def load_trace(
     wrap: int | None = None,
     max_jump: int | None = None,
     stream: str | int | None = None,
+    regex: str | None = None,
 ) -> LoadedTrace:
-    """Like `read_trace`, but returns the description and the cautions with the pattern.
-
-    Args:
-        path: the file to read.
-        form: "flags" (a 0 or 1 for each slot) or "sequence" (received sequence numbers).
-        column: a column's name, its number from 1, or "all" to read the cells row by row.
-        one_means: "lost" or "received". By default the file decides, and else it is "lost".
-        wrap: how many values the sequence counter has, such as 65536; 0 if it never wraps.
-        max_jump: the largest step between sequence numbers to believe (10,000 by default).
-        stream: which of several streams or senders to read: its label, or its number from 1.
-    """
-    options = Options(form, column, one_means, wrap, max_jump, stream)
+    """Like `read_trace`, but returns the description and the cautions with the pattern."""
+    options = Options(form, column, one_means, wrap, max_jump, stream, regex)
     with _errors_about(os.fspath(path)):
-        data = read_bytes(path, common.MAX_BYTES)
-        if gzipped.matches(data):
-            with _errors_about(gzipped.NAME):
-                data = gzipped.unpack(data)
-        for reader in _BINARY_FORMATS:
-            if reader.matches(data):
-                return _read(reader, data, options)
-        text = decode_text(data)
-        del data
-        if recording.matches(text):
+        return _read_file(path, options)
+
+
+# The two take the same arguments.
+load_trace.__doc__ = re.sub(".*", load_trace.__doc__ or "", read_trace.__doc__ or "", count=1)
+
+
+def _read_file(path: str | os.PathLike[str], options: Options) -> LoadedTrace:
+    data = read_bytes(path, MAX_BYTES)
+    if data.startswith(b"\x1f\x8b"):
+        data = gunzip(data)
+    for start, name, read, known in _BINARY_FORMATS:
+        if re.match(start, data, re.DOTALL):
+            return _read(name, read, known, data, options)
+    text = decode_text(data)
+    del data
+    if len(_INTERVAL.findall(text[:4096])) > 1:
+        raise ValueError(f"it {INTERVALS}")
+    table = None
+    try:
+        if options.regex is not None:
+            return _read("text", lines.read, "regex wrap max-jump", text, options)
+        if recording.MARK.search(text):
             return recording.read(text, options)
-        for reader in _TEXT_FORMATS:
-            if reader.matches(text):
-                return _read(reader, text, options)
-        return table_reader.read_table(text, options)
+        if json_log.matches(text):
+            return _read("JSON", json_log.read, _TABLE, text, options)
+        if ping.matches(text):
+            return _read("ping output", ping.read, _NUMBERED, text, options)
+        table = Table(text)
+        return lines.read_packet_list(table, options) or read_table(table, options)
+    except ValueError as error:
+        if re.search("--stream|^JSON", str(error)) or (table and table.header):
+            raise
+        raise ValueError(f"{error}{lines.advice(text)}") from None
 
 
-def _read(reader: ModuleType, content: bytes | str, options: Options) -> LoadedTrace:
-    with _errors_about(reader.NAME):
-        trace = reader.read(content, options)
-    unused = [
-        f"--{name.replace('_', '-')} does not apply to this format ({reader.NAME})"
-        for name, value in asdict(options).items()
-        if value is not None and name not in reader.OPTIONS
-    ]
-    return replace(trace, cautions=(*trace.cautions, *unused))
+def _read(name: str, read: Callable, known: str, data: object, options: Options) -> LoadedTrace:
+    with _errors_about(name):
+        trace = read(data, options)
+    for key in (k.replace("_", "-") for k, v in vars(options).items() if v is not None):
+        if key not in known:
+            trace = doubting(trace, f"--{key} does not apply to this format ({name})")
+    return trace
 
 
 @contextmanager

@@ -4,28 +4,25 @@
 import re
 from dataclasses import replace
 
-from . import table_reader
-from .result import LoadedTrace, Options, Run, describe, pick_stream
+from .layout import Table
+from .result import LoadedTrace, Options, Run, doubting, pick_stream, traced
+from .table_reader import read_table
 
 _TITLE = "# relaystream trace, version 1"
-_MARK = re.compile(
+# The first releases wrote no marks.
+MARK = re.compile(
     r"# run date=(\S+) version=(\S+) hop=(\d{1,9}) "
     r"slot_period=(\d{1,9}(?:\.\d+)?(?:e-\d\d?)?) plan=(.*)"
 )
 
 
-def matches(text: str) -> bool:
-    """Whether the text has the mark of a run. The first releases wrote none."""
-    return _MARK.search(text) is not None
-
-
 def read(text: str, options: Options) -> LoadedTrace:
     """All the runs in a row, or the one that `options.stream` picks."""
-    trace = table_reader.read_table(text, replace(options, stream=None))
+    trace = read_table(Table(text), replace(options, stream=None))
     runs = _runs(text)
     if sum(run.slots for run in runs) != len(trace.pattern):
         caution = "the marks of its runs are ignored, since it no longer has a slot a line"
-        return replace(trace, cautions=(*trace.cautions, caution))
+        return doubting(trace, caution)
     said, cautions, pattern = trace.description.split("; ")[1:], trace.cautions, trace.pattern
     if options.stream is not None:
         index = pick_stream([(str(run), run.slots) for run in runs], options.stream)
@@ -39,24 +36,23 @@ def read(text: str, options: Options) -> LoadedTrace:
                 "its runs differ in their hop, slot period or plan; `relaystream trace` lists "
                 "them, and --stream picks one by its number",
             )
-    return LoadedTrace(pattern, describe(pattern, *said), cautions, runs=tuple(runs))
+    return replace(traced(pattern, said, cautions), runs=tuple(runs))
 
 
 def _runs(text: str) -> list[Run]:
     """The runs that have slots."""
-
-    def slots(start: int, end: int) -> int:
-        return text.count("\n0", start, end) + text.count("\n1", start, end)
-
-    marks = list(_MARK.finditer(text))
-    ends = [*(mark.start() for mark in marks), len(text)]
+    top, *parts = MARK.split(text)
     runs = [
-        Run(slots(mark.end(), end), mark[1], mark[2], int(mark[3]), float(mark[4]), mark[5].strip())
-        for mark, end in zip(marks, ends[1:], strict=True)
+        Run(_slots(body), date, version, int(hop), float(period), plan.strip())
+        for date, version, hop, period, plan, body in zip(*[iter(parts)] * 6, strict=True)
     ]
-    unmarked = slots(0, ends[0]) + text.startswith(("0", "1"))
+    unmarked = _slots("\n" + top)
     if text.startswith(_TITLE):  # an earlier release began the file
         runs.insert(0, Run(unmarked))
     else:  # it was truncated just as these slots were written
         runs[0] = replace(runs[0], slots=runs[0].slots + unmarked)
     return [run for run in runs if run.slots]
+
+
+def _slots(text: str) -> int:
+    return text.count("\n0") + text.count("\n1")

@@ -2,30 +2,27 @@
 """What every reader of a loss log is asked, and what it gives back."""
 
 import operator
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+Flags = NDArray[np.uint8]
+Ints = NDArray[np.int64]
+Reals = NDArray[np.float64]
+
 LARGEST_NUMBER = 1 << 62
 
 _MOST_LISTED = 20
+_CHOICES = {"form": ("flags", "sequence", "times"), "one_means": ("lost", "received")}
 
 
 @dataclass(frozen=True)
 class Options:
-    """What the user said about a log. Whatever is None is found from the file.
-
-    Args:
-        form: "flags" (a 0 or 1 for each slot) or "sequence" (received sequence numbers).
-        column: a column's name, its number from 1, or "all" to read the cells row by row.
-        one_means: "lost" or "received".
-        wrap: how many values the sequence counter has, such as 65536; 0 if it never wraps.
-        max_jump: the largest step between sequence numbers to believe.
-        stream: a stream's label, or its number from 1.
-    """
+    """What the user said about a log, as `load_trace` describes it. None leaves it to the file."""
 
     form: str | None = None
     column: str | int | None = None
@@ -33,17 +30,22 @@ class Options:
     wrap: int | None = None
     max_jump: int | None = None
     stream: str | int | None = None
+    regex: str | None = None
 
     def __post_init__(self) -> None:
         wrap = self.wrap
-        if self.form not in (None, "flags", "sequence"):
-            raise ValueError(f"form must be 'flags' or 'sequence', not {self.form!r}")
-        if self.one_means not in (None, "lost", "received"):
-            raise ValueError(f"one_means must be 'lost' or 'received', not {self.one_means!r}")
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise ValueError(f"{name} must be one of {choices}, not {value!r}")
         if wrap is not None and operator.index(wrap) != 0 and not 4 <= wrap <= LARGEST_NUMBER:
             raise ValueError(f"wrap must be 0 (never) or from 4 to 2**62, not {wrap}")
         if self.max_jump is not None and operator.index(self.max_jump) < 1:
             raise ValueError(f"max_jump must be at least 1, not {self.max_jump}")
+        try:
+            if self.regex is not None and not re.compile(self.regex).groups:
+                raise re.error(r"it needs a group around the sequence number, as in 'seq=(\d+)'")
+        except (re.error, OverflowError, RecursionError) as error:
+            raise ValueError(f"regex '{self.regex}' is not valid: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -87,11 +89,11 @@ class LoadedTrace:
         runs: the runs that `pattern` is made of, if the file is a node's recording that marks them.
     """
 
-    pattern: NDArray[np.uint8]
+    pattern: Flags
     description: str
     cautions: tuple[str, ...] = ()
-    times: NDArray[np.float64] | None = None
-    time_slots: NDArray[np.int64] | None = None
+    times: Reals | None = None
+    time_slots: Ints | None = None
     streams: tuple[str, ...] = ()
     runs: tuple[Run, ...] = ()
 
@@ -117,54 +119,50 @@ class LoadedTrace:
         return spacing if 0 < spacing < np.inf else None
 
 
-def describe(pattern: NDArray[np.uint8], *said: str) -> str:
-    """A trace's description: its length and losses, and then how it was read.
-
-    Args:
-        pattern: 0 (received) or 1 (lost) for each slot, of which there is at least one.
-        said: a phrase for each decision.
-    """
+def traced(pattern: Flags, said: list[str], cautions: Any = (), *rest: Any) -> LoadedTrace:
+    """A trace with its description: its length and losses, and a phrase for each decision."""
     lost = int(np.count_nonzero(pattern))
-    return "; ".join([f"{len(pattern):,} slots, {lost:,} lost ({lost / len(pattern):.1%})", *said])
+    totals = f"{len(pattern):,} slots, {lost:,} lost ({lost / len(pattern):.1%})"
+    return LoadedTrace(pattern, "; ".join([totals, *said]), tuple(cautions), *rest)
 
 
-def pick_stream(labels_with_counts: Iterable[tuple[str, int]], stream: str | int | None) -> int:
+def doubting(trace: LoadedTrace, caution: str) -> LoadedTrace:
+    return replace(trace, cautions=(*trace.cautions, caution))
+
+
+def check_limit(count: int, limit: int, things: str, advice: str = "cut it in parts") -> None:
+    """Refuse more things than the limit allows, before they are built."""
+    if count > limit:
+        raise ValueError(f"it has more than {limit:,} {things}, the limit; {advice}")
+
+
+def pick_stream(streams: list[tuple[str, int]], stream: str | int | None) -> int:
     """The index, from 0, of the stream to read. Raises ValueError, with a list, if in doubt.
 
-    Args:
-        labels_with_counts: each stream's label, and how many packets it has.
-        stream: a label, else a number from 1, else a word that only one label has; or None.
-            An int is always a number.
+    Each of `streams` is a label and a count of packets. `stream` is a label, else a number from 1,
+    else a word that only one label has. An int is always a number.
     """
-    streams = list(labels_with_counts)
     labels = [label for label, _ in streams]
-    if stream is None and len(labels) == 1:
-        return 0
     if stream in labels:
         return labels.index(str(stream))
+    word = str(stream).strip().lower()
+    if word.isdecimal() and 1 <= int(word) <= len(labels):
+        return int(word) - 1
+    found = [i for i, label in enumerate(labels) if stream is None or word in label.lower().split()]
+    if len(found) == 1:
+        return found[0]
+    problem = f"{'several streams match' if found else 'there is no stream'} {stream!r}"
     if stream is None:
         problem = f"the file holds {len(labels):,} streams"
-    else:
-        word = str(stream).strip().lower()
-        if word.isdecimal() and 1 <= int(word) <= len(labels):
-            return int(word) - 1
-        found = [i for i, label in enumerate(labels) if word in label.lower().split()]
-        if len(found) == 1:
-            return found[0]
-        problem = f"{'several streams match' if found else 'there is no stream'} {stream!r}"
     raise ValueError(f"{problem}; {offer_streams(streams)}")
 
 
-def offer_streams(streams: Sequence[tuple[str, int]]) -> str:
-    """The end of a message that lists the streams and says how to pick one.
-
-    Args:
-        streams: each stream's label, and how many packets it has.
-    """
+def offer_streams(streams: list[tuple[str, int]]) -> str:
+    """The end of a message that lists each stream's label and packets, and how to pick one."""
     lines = ["pick one with --stream, by its label or its number:"]
     # If there are too many to list, the busiest are the ones that matter.
     listed = sorted(sorted(range(len(streams)), key=lambda i: -streams[i][1])[:_MOST_LISTED])
     lines += [f"  {i + 1}: {streams[i][0][:120]} ({streams[i][1]:,} packets)" for i in listed]
-    if len(streams) > len(listed):
-        lines.append(f"  and {len(streams) - len(listed):,} more")
+    if more := len(streams) - len(listed):
+        lines.append(f"  and {more:,} more")
     return "\n".join(lines)

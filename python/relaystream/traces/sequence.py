@@ -2,11 +2,12 @@
 """Turn received sequence numbers, in their order of arrival, into slots."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .bursts import run_lengths
+from .result import Flags, Ints, check_limit
 
 MAX_SLOTS = 50_000_000
 DEFAULT_MAX_JUMP = 10_000
@@ -19,17 +20,12 @@ _MOST_BEFORE_THE_FIRST = 32
 
 def check_length(slots: int) -> None:
     """Refuse a trace past the limit, before it is built."""
-    if slots > MAX_SLOTS:
-        raise ValueError(f"the trace has more than {MAX_SLOTS:,} slots, the limit; cut it in parts")
+    check_limit(slots, MAX_SLOTS, "slots")
 
 
 def to_slots(
-    numbers: NDArray[np.int64],
-    wrap: int | None,
-    max_jump: int | None,
-    line_of: Callable[[int], int],
-    unit: str = "line",
-) -> tuple[NDArray[np.int64], str]:
+    numbers: Ints, wrap: int | None, max_jump: int | None, line_of: Callable, unit: str = "line"
+) -> tuple[Ints, str]:
     """Each arrival's slot, counted from the earliest, and a phrase on how they were found.
 
     A refusal names its place as `unit` and the number that `line_of` gives for the arrival.
@@ -54,10 +50,9 @@ def to_slots(
         )
 
     limit = min(max_jump or DEFAULT_MAX_JUMP, MAX_SLOTS)
-    far = np.abs(steps) > limit
-    if far.any():
+    if (far := abs(steps) > limit).any():
         raise refuse(int(np.argmax(far)) + 1, f"a jump of more than {limit:,}")
-    slots = np.concatenate(([0], np.cumsum(steps)))
+    slots = np.append(0, steps.cumsum())
     wraps = int(numbers[0] + slots.max()) // wrap if wrap else 0
     slots -= slots.min()
     check_length(int(slots.max()) + 1)
@@ -65,29 +60,41 @@ def to_slots(
     late = slots < np.maximum.accumulate(slots)
     if max_jump is None and (back := _find_restart(slots, late)) is not None:
         raise refuse(back, "too far back, or for too long, to be reordering")
-    distinct = np.count_nonzero(missing(slots, slots) == 0)
+    distinct = np.count_nonzero(missing(slots) == 0)
     phrase = f"{len(slots) - distinct:,} duplicates, {np.count_nonzero(late):,} out of order"
     if wraps:
         phrase += f", wrapping at {wrap} ({wraps:,} times)"
     return slots, phrase
 
 
-def missing(slots: NDArray[np.int64], received: NDArray[np.int64]) -> NDArray[np.uint8]:
-    """A pattern that spans `slots`, in which all but those `received` are lost."""
+def missing(slots: Ints, received: Any = ...) -> Flags:
+    """A pattern in which all is lost but `slots`, or those `received` of them."""
     pattern = np.ones(int(slots.max()) + 1, np.uint8)
-    pattern[received] = 0
+    pattern[slots[received]] = 0
     return pattern
 
 
-def counts_packets(pattern: NDArray[np.uint8], arrivals: int) -> bool:
+def counts_packets(slots: Ints) -> bool:
     """Whether the numbers have neighbours, as times do not, and rarely recur, as levels do."""
-    seen = pattern == 0
-    distinct = int(np.count_nonzero(seen))
-    neighbours = int(np.count_nonzero(seen[1:] & seen[:-1]))
-    return 5 * neighbours >= distinct - 1 and 8 * distinct >= arrivals
+    seen = missing(slots) == 0
+    distinct, neighbours = int(seen.sum()), int((seen[1:] & seen[:-1]).sum())
+    return 5 * neighbours >= distinct - 1 and 8 * distinct >= len(slots)
 
 
-def one_range(slots: NDArray[np.int64], streams: NDArray[np.intp]) -> bool:
+def rises(slots: Ints) -> bool:
+    """Whether the numbers fall behind by little beside their range, which delays do not."""
+    return bool(np.mean(np.maximum.accumulate(slots) - slots) <= max(slots.max() / 4, 1))
+
+
+def runs_through(numbers: Ints, streams: Ints, groups: Ints) -> bool:
+    """Whether the count carries on wherever the stream changes within a group of streams."""
+    order = np.argsort(groups, kind="stable")
+    changes = (np.diff(groups[order]) == 0) & (np.diff(streams[order]) != 0)
+    steps = np.diff(numbers[order])[changes]
+    return bool(steps.size and np.mean(steps > 0) >= 0.9 and np.mean(steps == 1) > 0.5)
+
+
+def one_range(slots: Ints, streams: Ints) -> bool:
     """Whether each slot lies within some stream's span, as when all log the same packets."""
     first, last = np.full(streams.max() + 1, slots.max()), np.zeros(streams.max() + 1, np.int64)
     np.minimum.at(first, streams, slots)
@@ -95,7 +102,7 @@ def one_range(slots: NDArray[np.int64], streams: NDArray[np.intp]) -> bool:
     return bool((np.sort(first)[1:] <= np.sort(last)[:-1] + 1).all())
 
 
-def _find_wrap(numbers: NDArray[np.int64]) -> int:
+def _find_wrap(numbers: Ints) -> int:
     """The size of the binary counter that these numbers plainly come from, or 0."""
     top = int(numbers.max())
     size = 1 << top.bit_length()
@@ -111,13 +118,12 @@ def _find_wrap(numbers: NDArray[np.int64]) -> int:
     return size if usual and across.max() <= min(size // 8, 64) else 0
 
 
-def _find_restart(slots: NDArray[np.int64], late: NDArray[np.bool_]) -> int | None:
+def _find_restart(slots: Ints, late: np.ndarray) -> int | None:
     """The arrival at which the numbers fall back and go over old ground, if there is one."""
     starts, lengths = run_lengths(late)
     # A packet from well before the first would stretch the trace backward by itself.
-    before_the_first = slots < slots[0] - _MOST_BEFORE_THE_FIRST
-    if before_the_first.any():
-        return int(starts[starts <= np.argmax(before_the_first)][-1])
+    if (early := slots < slots[0] - _MOST_BEFORE_THE_FIRST).any():
+        return int(starts[starts <= np.argmax(early)][-1])
     suspect = lengths > _MOST_REPLAYED_IN_A_ROW
     if not suspect.any():
         return None

@@ -1,374 +1,184 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Read a loss trace from a table."""
+"""Read a table's column as flags, measurements or sequence numbers, and check it by the others."""
 
-import csv
-import io
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from functools import cache, partial
-from itertools import chain, count
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import clock, sequence, words
-from .columns import are_flags, choose, is_measurement, skips
+from .columns import are_flags, counts
 from .layout import Table
-from .result import LARGEST_NUMBER, LoadedTrace, Options, describe, offer_streams, pick_stream
-
-_MOST_SENDERS = 150  # among the first 200 rows
-_RTP_INFO = re.compile(r"PT=.*?(?:SSRC=(\w+), )?Seq=(\d+)")
+from .result import Flags, Ints, LoadedTrace, Options, Reals, traced
+from .rows import Rows, bits, fates, integers, unpack
 
 
-def read_table(text: str, options: Options) -> LoadedTrace:
-    """The trace in a text of rows and columns.
+def read_table(table: Table, options: Options, merge: bool = True) -> LoadedTrace:
+    """The trace in a table. Unless `merge` is set, several streams need --stream."""
+    rows = Rows(table, options)
+    if not rows.sample:
+        raise ValueError(f"{rows.label} is empty")
+    # Counting is much quicker than reading, so a file far too long is refused at once.
+    if len(body := table.body) > sequence.MAX_SLOTS:
+        sequence.check_length(body.count("\n") - 2 * body.count("\n\n"))
+        if rows.column is None and set(rows.sample) <= {"0", "1"}:
+            sequence.check_length(body.count("0") + body.count("1"))
+    rows.choose_stream(merge)
+    kind = _kind(rows)
+    pattern, slots = _read_sequence(rows) if kind == "sequence" else _read_flags(rows, kind)
+    if table.titles:
+        rows.say(f"title lines skipped: {table.titles}")
+    if table.has_gaps():
+        rows.doubt("empty lines among the values were skipped, not counted as slots")
+    if rows.column is None and table.separator and len(table.sample) > 1 and kind != "packed":
+        rows.say(f"rows of {table.width} read left to right")
+    times, in_seconds = (None, False) if kind == "packed" else _read_times(rows, slots is None)
+    if slots is None:
+        # A word such as 'RX' in lines of text may stand on every line, whatever was lost.
+        bare = kind == "words" and bool(rows.others) and not table.header and rows.counter is None
+        pattern, slots = _check_rows(rows, pattern, times, bare or kind == "measurement")
+    timed = (times, slots) if in_seconds else (None, None)
+    return traced(pattern, rows.said, rows.cautions, *timed, tuple(dict(rows.streams)))
 
-    Args:
-        text: the whole file, with "\\n" for line ends.
-        options: what the user said about it.
-    """
-    table = Table(text)
-    if "Info" in table.header and options.column in (None, "Info") and _RTP_INFO.search(text):
-        return _read_packet_list(table, options)
-    return _Reading(table, options).read()
+
+def _kind(rows: Rows) -> str:
+    """What the cells are. A measurement, such as a delay, is what only an arrival has."""
+    cells, name, form = rows.sample, rows.name, rows.options.form
+    if form == "sequence":
+        return form
+    # Runs such as 0010110 are packed flags, but 10 and 11 are numbers.
+    if not any(x.strip("01") for x in cells) and max(map(len, cells)) > 1:
+        long = all(len(x) >= 4 for x in cells[:-1]) and any(x[0] == "0" or x[10:] for x in cells)
+        if long or form == "flags" or len(cells) == 1:
+            return "packed"
+    # Under 'lost', other numbers are counts or the lost packets' own: never arrivals.
+    flags, named = are_flags(cells) or words.polarity(name) == "lost", words.names("sequence", name)
+    if rows.others and rows.options.column is not None and not (flags or named):
+        found = [cell for cell in cells if words.number(cell) is not None]
+        uneven = len(found) < len(rows.table.sample) or None in map(words.whole_number, found)
+        uneven &= not (are_flags(found) or counts(found))
+        if found and (form or uneven or words.names("measurement", name)):
+            return "measurement"
+    if form or (flags and not (named and len(set(cells)) == len(cells))):
+        return "flags" if words.fate(cells[0]) is None else "words"
+    return "sequence"
 
 
-def read_columns(
-    header: Sequence[str], columns: Sequence[Sequence[object]], options: Options
-) -> LoadedTrace:
-    """The trace in data that is already in cells. Messages count a header as line 1.
+def _holes(name: str, cells: list[str]) -> Flags:
+    """1 for each cell that holds no number, or -1 in place of a delay."""
+    none = (None, -1) if words.names("delay", name) else (None,)
+    return np.array([words.number(cell) in none for cell in cells], np.uint8)
 
-    Args:
-        header: a name for each column; or empty, and any names are then found in the first cells.
-        columns: lists or arrays of equal length, of numbers, truth values, strings or None (empty).
-        options: what the user said about it.
-    """
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerows([header] if len(header) else [])
-    writer.writerows(zip(*columns, strict=True))
-    cells = text.getvalue()
-    # Under a header, a row that starts with '#' is data and not a comment.
-    return read_table(
-        re.sub(r'\n( *"?)(?=#|%|//)', r"\n\1'", cells) if len(header) else cells, options
+
+def _read_flags(rows: Rows, kind: str) -> tuple[Flags, Ints | None]:
+    table, counter = rows.table, rows.counter
+    convert = {"flags": bits, "words": fates, "packed": unpack}.get(kind)
+    wanted: tuple = rows.column, convert or partial(_holes, rows.name)
+    flags, *numbers = rows.read(wanted, *[(counter, integers)] * (counter is not None))
+    if kind == "measurement":
+        rows.say(f"a number in {rows.label} is a packet received, all else is lost")
+    elif kind == "words":
+        rows.say(f"words for lost and received in {rows.label}")
+    else:
+        flags, phrase, doubts = words.as_losses(flags, rows.options, rows.name, table.notes)
+        rows.say(f"0 and 1 in {rows.label}, {phrase}")
+        rows.cautions += doubts
+    pattern, slots, rivals = flags, None, []
+    if kind != "words" and not words.is_known_name(rows.name):
+        cells = {c: table.sampled(c) for c in rows.others if not are_flags(table.sampled(c))}
+        rivals = [c for c in cells if counts(cells[c]) and not counts(cells[c], share=1)]
+    if counter is not None:
+        slots, phrase = rows.place(numbers[0], counter)
+        pattern = sequence.missing(slots, flags == 0)
+        absent = np.count_nonzero(sequence.missing(slots))
+        if not np.array_equal(pattern, flags):
+            rows.say(f"placed by {table.label(counter)}: {absent:,} absent and lost, {phrase}")
+        elif counter not in table.named("sequence"):
+            slots = None  # the index may only count the rows
+        # Only a failed checksum is plainly a second way to lose a packet.
+        if flags.all() or (absent and flags.any() and not re.search("(?i)crc|fcs", rows.name)):
+            rivals = [counter]
+    if rows.guessing and table.named("interval"):
+        rows.doubt("is a row an interval? If it is one packet, give --form flags")
+    if rows.guessing and rivals:
+        _disagree(rows, rivals[0], ", or --form flags to keep this reading")
+    return pattern, slots
+
+
+def _disagree(rows: Rows, rival: int, otherwise: str = "") -> None:
+    rows.doubt(
+        f"{rows.label} and the numbers in {rows.table.label(rival)} disagree on what was lost; "
+        f"give --column {rival + 1} to read the numbers alone{otherwise}"
     )
 
 
-def _read_packet_list(table: Table, options: Options) -> LoadedTrace:
-    """Wireshark's export, whose Info column holds RTP's fields. Other packets are skipped."""
-    names = [name for name in ("Info", "Time", "Source", "Destination") if name in table.header]
-    lines = [""] * (table.first_line - 2) + ["seq\ttime_s\tstream"]
-    for batch in table.columns([table.header.index(name) for name in names]):
-        for cells in zip(*batch, strict=True):
-            row, rtp = dict(zip(names, cells, strict=True)), _RTP_INFO.match(cells[0])
-            parts = row.get("Source"), row.get("Destination"), rtp and rtp[1]
-            stream = " ".join(filter(None, parts)) or "RTP"
-            lines.append(f"{rtp[2]}\t{row.get('Time', '')}\t{stream}" if rtp else "")
-    wrap = 1 << 16 if options.wrap is None else options.wrap
-    options = replace(options, column="seq", wrap=wrap)
-    # Two RTP streams are never the same packets.
-    trace = _Reading(Table("\n".join(lines)), options).read(merge=False)
-    said = trace.description.replace("column 'seq'", "Wireshark's column 'Info'")
-    return replace(trace, description=said)
-
-
-class _Reading:
-    """One pass over the chosen cells, which notes each decision and doubt for the user."""
-
-    def __init__(self, table: Table, options: Options) -> None:
-        self.table, self.options = table, options
-        self.column, self.counter = choose(table, options.column, options.form)
-        self.name = table.caption if self.column is None else table.name(self.column)
-        self.label, self.sample = table.label(self.column), table.sampled(self.column)
-        self.others = [c for c in range(table.width) if self.column not in (None, c)]
-        self.guessing = options.form is None and options.column is None
-        self.said: list[str] = []
-        self.cautions: list[str] = []
-        self.streams: list[tuple[str, int]] = []
-        self.merged: NDArray[np.intp] | None = None  # each row's stream, if none was chosen
-        self.rows: NDArray[np.intp] | None = None  # those of the chosen stream, if not all
-
-    def read(self, merge: bool = True) -> LoadedTrace:
-        table, form = self.table, self.options.form
-        if not self.sample:
-            raise ValueError(f"{self.label} is empty")
-        self._check_size_early()
-        self._pick_stream(merge)
-        packed = form != "sequence" and self._is_packed()
-        asked = self.others and self.options.column is not None and form != "sequence"
-        if asked and not packed and self._is_measurement():
-            (pattern,), slots = self._cells((self.column, _holes)), None
-            self.said.append(f"a number in {self.label} is a packet received, all else is lost")
-        elif form == "flags" or packed or (form is None and self._has_flags()):
-            pattern, slots = self._read_flags(packed)
-        else:
-            pattern, slots = self._read_sequence()
-        if table.titles:
-            self.said.append(f"title lines skipped: {table.titles}")
-        if table.has_gaps():
-            self.cautions.append("empty lines among the values were skipped, not counted as slots")
-        if self.column is None and table.separator and len(table.sample) > 1 and not packed:
-            self.said.append(f"rows of {table.width} read left to right")
-        times = None if packed else self._read_times()
-        if times is None:
-            slots = None
-        elif slots is None:
-            slots = np.arange(len(times))
-        said, streams = describe(pattern, *self.said), tuple(label for label, _ in self.streams)
-        return LoadedTrace(pattern, said, tuple(self.cautions), times, slots, streams)
-
-    def _read_times(self) -> NDArray[np.float64] | None:
-        table = self.table
-        for column in clock.candidates(table, self.others):
-            if convert := clock.converter(table.name(column), table.sampled(column)):
-                self.said.append(f"times in {table.label(column)}")
-                return self._cells((column, convert))[0]
-            self.said.append(f"{table.label(column)} skipped: not rising times in a known unit")
-        return None
-
-    def _pick_stream(self, merge: bool) -> None:
-        table, stream = self.table, self.options.stream
-        senders = [c for c in self.others if words.names_sender(table.name(c))]
-        # A column that hardly ever repeats, such as a random port, tells no streams apart.
-        senders = [c for c in senders if stream or len(set(table.sampled(c))) <= _MOST_SENDERS]
-        if stream == "all" or (stream is None and not senders):
-            return
-        if not senders:
-            raise ValueError("--stream was given, but no column is named like 'stream' or 'node'")
-        codes: dict[str, int] = defaultdict(count().__next__)
-        code = cache(lambda *cells: codes[" ".join(map(words.clean, cells)).strip()])
-        key = np.fromiter(chain.from_iterable(map(code, *b) for b in table.columns(senders)), int)
-        # The row of a lost packet may name no sender.
-        self.streams = [(s, int(n)) for s, n in zip(codes, np.bincount(key), strict=True) if s]
-        several = len(self.streams) > 1
-        if several and stream is None and merge:
-            self.merged = key
-            self.cautions.append(
-                f"{len(self.streams):,} streams were merged, which is right if they log the same "
-                f"packets (confirm with --stream all); if not, {offer_streams(self.streams)}"
-            )
-        elif several or stream is not None:
-            label, _ = self.streams[pick_stream(self.streams, stream)]
-            self.said.append(f"stream {label!r} of {len(self.streams):,}")
-            self.rows = np.flatnonzero(key == codes[label]) if several else None
-            if several and "" in codes:
-                self.cautions.append("rows that name no sender were left out")
-
-    def _is_measurement(self) -> bool:
-        if self.column is None or are_flags(self.sample) or words.polarity(self.name) == "lost":
-            return False
-        forced = self.options.form == "flags" and not words.names_sequence(self.name)
-        return forced or is_measurement(self.table, self.column)
-
-    def _has_flags(self) -> bool:
-        if words.names_sequence(self.name) and len(set(self.sample)) == len(self.sample):
-            return False
-        # Under 'lost', other numbers are counts or the lost packets' own: never arrivals.
-        return are_flags(self.sample) or words.polarity(self.name) == "lost"
-
-    def _is_packed(self) -> bool:
-        """Whether the cells are runs such as 0010110, and not numbers such as 10 and 11."""
-        cells = self.sample
-        if any(cell.strip("01") for cell in cells) or all(len(cell) == 1 for cell in cells):
-            return False
-        if self.options.form == "flags" or len(cells) == 1:
-            return True
-        return all(len(cell) >= 4 for cell in cells[:-1]) and any(
-            cell[0] == "0" or len(cell) > 10 for cell in cells
+def _check_rows(rows: Rows, flags: Flags, times: Reals | None, blind: bool) -> tuple[Flags, Ints]:
+    """Hold a slot a row against the numbers or the times. A `blind` column may hide losses."""
+    form, in_turn = rows.options.form, np.arange(len(flags))
+    for column in set(rows.table.named("sequence") * (form != "times")) & set(rows.others):
+        with suppress(ValueError):  # the numbers were not asked for, so they may be unfit
+            slots, _ = rows.place(rows.read((column, integers))[0], column)
+            if sequence.counts_packets(slots):
+                if sequence.missing(slots).any():
+                    _disagree(rows, column)
+                return flags, in_turn
+    ticks = None if times is None else clock.to_slots(times, sure=form == "times")
+    if form == "times":
+        if ticks is None:
+            raise ValueError("--form times needs steady times, in a column named like 'time'")
+        rows.say("placed by the times")
+        return sequence.missing(ticks, flags == 0), ticks
+    if ticks is not None and (absent := sequence.missing(ticks).sum()):
+        rows.doubt(
+            f"the times leave room for {absent:,} packets that have no row; unless the sender "
+            "paused, give --form times to count them as lost"
         )
+    elif ticks is None and blind and not (form or flags.any()):
+        rows.doubt("no row shows a loss; give --form flags if losses have rows, or see --regex")
+    return flags, in_turn
 
-    def _cells(self, *wanted: tuple[int | None, Callable[[list[str]], NDArray]]) -> list[NDArray]:
-        """Each column through its converter, for the rows of the chosen stream."""
-        table = self.table
-        if self.column is None:
-            batches: Iterator[list[list[str]]] = ([cells] for cells in table.all_cells())
-        else:
-            batches = table.columns([column or 0 for column, _ in wanted])
-        parts: list[list[NDArray]] = [[] for _ in wanted]
-        done = slots = 0
-        for batch in batches:
-            for (column, convert), cells, part in zip(wanted, batch, parts, strict=True):
-                try:
-                    part.append(convert(cells))
-                except _BadCell as bad:
-                    cell, expected = bad.args
-                    line = table.line_of(done + cells.index(cell), column)
-                    what = repr(words.clean(cell)[:40]) if words.clean(cell) else "an empty cell"
-                    raise ValueError(
-                        f"line {line}: {what} in {table.label(column)} is not {expected}"
-                    ) from None
-            done += len(batch[0])
-            slots += len(parts[0][-1])
-            sequence.check_length(slots)
-        return [np.concatenate(part)[... if self.rows is None else self.rows] for part in parts]
 
-    def _check_size_early(self) -> None:
-        """Counting is much quicker than reading, so a file far too long is refused at once."""
-        body = self.table.body
-        if len(body) > sequence.MAX_SLOTS:
-            sequence.check_length(body.count("\n") - 2 * body.count("\n\n"))
-            if self.column is None and set(self.sample) <= {"0", "1"}:
-                sequence.check_length(body.count("0") + body.count("1"))
+def _read_times(rows: Rows, to_check: bool) -> tuple[Reals | None, bool]:
+    """The times, and whether they are in seconds. Those in no known unit can still show a gap."""
+    table, bare = rows.table, None
+    for column in (c for c in rows.others if clock.NAME.match(table.name(c)) and table.sampled(c)):
+        if convert := clock.converter(table.name(column), table.sampled(column)):
+            rows.say(f"times in {table.label(column)}")
+            return rows.read((column, convert))[0], True
+        rows.say(f"{table.label(column)} skipped: not rising times in a known unit")
+        if to_check and bare is None and (convert := clock.converter("s", table.sampled(column))):
+            (bare,) = rows.read((column, convert))
+    return bare, False
 
-    def _read_flags(self, packed: bool) -> tuple[NDArray[np.uint8], NDArray[np.int64] | None]:
-        worded = words.fate(self.sample[0]) is not None
-        parse = (words.fate, "a word for lost or received") if worded else (words.flag, "0 or 1")
-        wanted = [(self.column, _unpack if packed else partial(_look_up, *parse))]
-        flags, *numbers = self._cells(
-            *wanted, *[(self.counter, _integers)] * (self.counter is not None)
+
+def _read_sequence(rows: Rows) -> tuple[Flags, Ints]:
+    table = rows.table
+    slots, phrase = rows.place(rows.read((rows.column, integers))[0], rows.column)
+    pattern, rising = sequence.missing(slots), sequence.rises(slots)
+    sure = rows.options.form == "sequence" or words.names("sequence", rows.name)
+    if not (sure or (rising and sequence.counts_packets(slots))):
+        raise ValueError(
+            f"the values in {rows.label} are not all 0 or 1, and do not look like received "
+            "sequence numbers; if they are, give --form sequence"
         )
-        if worded:
-            self.said.append(f"words for lost and received in {self.label}")
-        elif self._polarity(flags) == "received":
-            flags = flags ^ 1
-        pattern, slots, rivals = flags, None, []
-        if not (worded or words.is_known_name(self.name)):
-            rivals = [c for c in self.others if skips(self.table, c)]
-        if numbers:
-            slots, phrase = self._to_slots(numbers[0], self.counter)
-            pattern = sequence.missing(slots, slots[flags == 0])
-            absent = np.count_nonzero(sequence.missing(slots, slots))
-            if not np.array_equal(pattern, flags):
-                self.said.append(
-                    f"placed by {self.table.label(self.counter)}: {absent:,} absent numbers "
-                    f"count as lost, {phrase}"
-                )
-            # Only a failed checksum is plainly a second way to lose a packet.
-            checked = {"crc", "fcs"}.intersection(words.split(self.name))
-            if flags.all() or (absent and flags.any() and not checked):
-                rivals = [self.counter or 0]
-        if self.guessing and {"second", "minute", "interval"} & set(
-            map(str.lower, self.table.header)
-        ):
-            self.cautions.append("is a row an interval? If it is one packet, give --form flags")
-        if self.guessing and rivals:
-            self.cautions.append(
-                f"{self.label} and the numbers in {self.table.label(rivals[0])} disagree on what "
-                f"was lost; give --column {rivals[0] + 1} to read the numbers alone, or "
-                "--form flags to keep this reading"
-            )
-        return pattern, slots
-
-    def _polarity(self, flags: NDArray[np.uint8]) -> str:
-        """What a 1 means: by the option, else a legend or the column's name, else by default."""
-        stated = words.legends(self.name) or words.legends(self.table.notes)
-        named, doubt = words.polarity(self.name, strict=bool(stated)), ""
-        if self.options.one_means:
-            meaning, reason = self.options.one_means, "as asked"
-        elif len({*stated.values(), named} - {None}) > 1:
-            raise ValueError("the file says both that 1 is lost and received; give --one-means")
-        elif stated:
-            meaning, reason = next(iter(stated.values())), "as the file says"
-            if not named and all(map(words.is_prose, stated)):
-                doubt = f"the legend is free prose, from which 1 was read as {meaning}"
-        else:
-            meaning = named or "lost"
-            reason = "from its name" if named else "by default; --one-means changes it"
-            share = float(np.mean(flags == (meaning == "lost")))
-            notes = {
-                words.fate(w) for line in self.table.notes.split("\n") for w in words.split(line)
-            }
-            if not named and notes - {None} == {0}:
-                doubt = "the heading speaks of packets received, but 1 was read as lost"
-            elif share > 0.5 and len(flags) >= 4 and not words.polarity(self.name, strict=True):
-                doubt = f"{share:.0%} of the slots are lost if 1 means {meaning}"
-        self.said.append(f"0 and 1 in {self.label}, 1 = {meaning} ({reason})")
-        self.cautions += [f"{doubt}; confirm or change that with --one-means"] * bool(doubt)
-        return meaning
-
-    def _read_sequence(self) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
-        table = self.table
-        (numbers,) = self._cells((self.column, _integers))
-        slots, phrase = self._to_slots(numbers, self.column)
-        pattern = sequence.missing(slots, slots)
-        sure = self.options.form == "sequence" or words.names_sequence(self.name)
-        if not (sure or sequence.counts_packets(pattern, len(slots))):
-            raise ValueError(
-                f"the values in {self.label} are not all 0 or 1, and they do not count up by one "
-                "as received sequence numbers do; if that is what they are, give --form sequence"
-            )
-        self.said.append(f"received sequence numbers in {self.label}, {phrase}")
-        others = [c for c in self.others if not words.names_sender(table.name(c))] * self.guessing
-        rows = len(table.sample)
-        holed = [c for c in others if 0 < np.count_nonzero(_holes(table.sampled(c)) == 0) < rows]
-        if holed or (others and not pattern.any()):
-            seen = f"{table.label(holed[0])} has gaps or words" if holed else "no number is absent"
-            self.cautions.append(
-                f"{seen}; if there is a row for each packet sent, give --form flags and --column "
-                f"{holed[0] + 1 if holed else 'with one that shows the losses'}; if for each "
-                "packet received, give --form sequence"
-            )
-        elif not (sure or pattern.any()):
-            self.cautions.append("no number is absent; do they count packets, or only the rows?")
-        if self.options.max_jump is None and pattern.mean() > 0.5:
-            self.cautions.append(
-                f"{pattern.mean():.0%} of the sequence numbers are absent; is one of them spoiled?"
-            )
-        return pattern, slots
-
-    def _to_slots(
-        self, numbers: NDArray[np.int64], column: int | None
-    ) -> tuple[NDArray[np.int64], str]:
-        def line_of(index: int) -> int:
-            return self.table.line_of(index if self.rows is None else int(self.rows[index]), column)
-
-        try:
-            found = sequence.to_slots(numbers, self.options.wrap, self.options.max_jump, line_of)
-            if self.merged is not None and not sequence.one_range(found[0], self.merged):
-                raise ValueError("their sequence numbers lie apart (--stream all merges them)")
-        except ValueError as error:
-            if self.merged is None:
-                raise
-            raise ValueError(
-                f"the file holds {len(self.streams):,} streams that seem to be different packets: "
-                f"{error}; {offer_streams(self.streams)}"
-            ) from None
-        return found
-
-
-class _BadCell(Exception):
-    """Holds the cell, and what was expected in its place."""
-
-
-def _look_up(
-    parse: Callable[[str], int | None], expected: str, cells: list[str]
-) -> NDArray[np.uint8]:
-    """Parses each spelling of a flag once."""
-    values = {}
-    for cell in dict.fromkeys(cells):
-        if (value := parse(cell)) is None:
-            raise _BadCell(cell, expected)
-        values[cell] = value
-    return np.frombuffer(bytes(map(values.__getitem__, cells)), np.uint8)
-
-
-def _holes(cells: list[str]) -> NDArray[np.uint8]:
-    return np.array([words.number(cell) is None for cell in cells], np.uint8)
-
-
-def _unpack(cells: list[str]) -> NDArray[np.uint8]:
-    digits = "".join(map(words.clean, cells)).encode("ascii", "replace")
-    flags = np.frombuffer(digits, np.uint8) - np.uint8(ord("0"))
-    if (flags > 1).any() or not all(map(words.clean, cells)):
-        bad = next(c for c in cells if not words.clean(c) or words.clean(c).strip("01"))
-        raise _BadCell(bad, "a run of 0 and 1")
-    return flags
-
-
-def _integers(cells: list[str]) -> NDArray[np.int64]:
-    # Python's own parsers are much quicker, if the batch is all in the first cell's notation.
-    first = "".join(cells[:1])
-    parse: Callable = partial(int, base=0) if "x" in first else float if "." in first else int
-    bare = [cell.strip("\"'") for cell in cells] if first[:1] in "\"'" else cells
-    with suppress(ValueError, OverflowError):
-        reals = np.fromiter(map(parse, bare), np.float64, len(cells))
-        if ((reals >= 0) & (reals < 2**53) & (reals == np.floor(reals))).all():
-            return reals.astype(np.int64)
-    values = list(map(words.whole_number, cells))
-    for cell, value in zip(cells, values, strict=True):
-        if value is None or not 0 <= value < LARGEST_NUMBER:
-            raise _BadCell(cell, "a sequence number (a whole number from 0)")
-    return np.array(values, np.int64)
+    rows.say(f"received sequence numbers in {rows.label}, {phrase}")
+    others = [c for c in rows.others if rows.guessing and c not in table.named("sender")]
+    # If lost packets have no rows, only a missing measurement is suspect.
+    suspects = [c for c in others if not pattern.any() or c in table.named("measurement")]
+    filled = {c: sum(_holes(table.name(c), table.sampled(c)) == 0) for c in suspects}
+    holed = [c for c in suspects if 0 < filled[c] < len(table.sample)]
+    if holed or (others and not pattern.any()):
+        seen = f"{table.label(holed[0])} has gaps or words" if holed else "no number is absent"
+        rows.doubt(
+            f"{seen}; if there is a row for each packet sent, give --form flags and --column "
+            f"{holed[0] + 1 if holed else 'with one that shows the losses'}; if for each "
+            "packet received, give --form sequence"
+        )
+    elif not (sure or pattern.any()):
+        rows.doubt("no number is absent; do they count packets, or only the rows?")
+    if not rising:
+        rows.doubt("the numbers go up and down; are they measurements, and not a count?")
+    if rows.options.max_jump is None and (share := pattern.mean()) > 0.5:
+        rows.doubt(f"{share:.0%} of the sequence numbers are absent; is one of them spoiled?")
+    return pattern, slots

@@ -4,6 +4,8 @@
 import re
 from decimal import Decimal
 
+from .result import Flags, Options
+
 
 def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
@@ -22,14 +24,25 @@ _FILLER = _set(
     "is was has packet packets pkt pkts frame frames msg message crc fcs flag bit status "
     "hop link indicator bool"
 )
-_SEQUENCE = _set("seq seqs sequence seqno seqnr seqn seqnum seqid sequencenumber sn psn fcnt")
-_INDEX = _set("slot index idx packet pkt frame counter")
-_NUMBERING = _set("no nr num number id")
-_SENDER = _set(
+_SENDER = (
     "node device dev devaddr deveui src source sender ssrc mote station camera stream flow sensor"
 )
-_ADDRESS = _SENDER | _NUMBERING | _set("addr address ip mac eui name port index")
-_TOTAL = _set("packets pkts frames datagrams sent total expected received")
+_DELAY = "rtt delay latency trip ping"
+# For each kind of column: words of which its name has one, and the only others that it may have.
+_KINDS = {
+    "sequence": ("seq seqs sequence seqno seqnr seqn seqnum seqid sequencenumber sn psn fcnt", ""),
+    "index": ("slot index idx packet pkt frame counter", "no nr num number id"),
+    "total": (
+        "packets pkts frames datagrams sent total expected received recv rcvd",
+        "count num n tx rx pkt packet sum",
+    ),
+    "packets": ("packets pkts pkt datagrams", ""),
+    "interval": ("second minute interval", "s"),
+    "sender": (_SENDER, ""),
+    "delay": (_DELAY, ""),
+    "measurement": (f"{_DELAY} ms us jitter rssi snr dbm", ""),
+}
+_ADDRESS = _set(f"{_SENDER} no nr num number id addr address ip mac eui name port index")
 
 # A spreadsheet writes TRUE and FALSE in its user's language.
 _TRUE = _set("true t yes y wahr vrai verdadero vero verdadeiro waar")
@@ -71,8 +84,7 @@ def flag(cell: str) -> int | None:
     word = clean(cell).lower()
     if word in _TRUE or word in _FALSE:
         return int(word in _TRUE)
-    value = number(word)
-    return int(value) if value is not None and value in (0, 1) else None
+    return int(value == 1) if (value := number(word)) in (0, 1) else None
 
 
 def fate(cell: str) -> int | None:
@@ -84,9 +96,8 @@ def fate(cell: str) -> int | None:
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number, a truth value or a run of zeros and ones."""
     text = clean(cell)
-    if text and not text.strip("01"):
-        return True
-    return flag(text) is not None or number(text) is not None or whole_number(text) is not None
+    known = (parse(text) is not None for parse in (flag, number, whole_number))
+    return bool(text) and (not text.strip("01") or any(known))
 
 
 def split(name: str) -> list[str]:
@@ -127,35 +138,47 @@ def legends(text: str) -> dict[str, str]:
     }
 
 
-def is_prose(legend: str) -> bool:
-    """Whether a legend says more than 'lost' or 'not received', so that it may be misread."""
-    return len(set(split(legend)) - _FILLER - {"not", "the", "it", "a", "and"}) > 1
+def as_losses(
+    flags: Flags, options: Options, name: str = "", notes: str = ""
+) -> tuple[Flags, str, list[str]]:
+    """The flags with 1 for lost, a phrase on what 1 meant, and any doubt about that.
+
+    The option decides, else a legend in the name or the notes, else the name.
+    """
+    stated = legends(name) or legends(notes)
+    named, doubt = polarity(name, strict=bool(stated)), ""
+    if options.one_means:
+        meaning, reason = options.one_means, "as asked"
+    elif len({*stated.values(), named} - {None}) > 1:
+        raise ValueError("the file says both that 1 is lost and received; give --one-means")
+    elif stated:
+        meaning, reason = next(iter(stated.values())), "as the file says"
+        # A legend that says more than 'lost' or 'not received' may be misread.
+        plain = _FILLER | _set("not the it a and")
+        if not named and all(len(set(split(legend)) - plain) > 1 for legend in stated):
+            doubt = f"the legend is free prose, from which 1 was read as {meaning}"
+    else:
+        meaning = named or "lost"
+        reason = "from its name" if named else "by default; --one-means changes it"
+        share = (flags == (meaning == "lost")).mean()
+        fates = {fate(word) for line in notes.split("\n") for word in split(line)}
+        if not named and fates - {None} == {0}:
+            doubt = "the heading speaks of packets received, but 1 was read as lost"
+        elif share > 0.5 and len(flags) >= 4 and not polarity(name, strict=True):
+            doubt = f"{share:.0%} of the slots are lost if 1 means {meaning}"
+    doubts = [f"{doubt}; confirm or change that with --one-means"] * bool(doubt)
+    return flags ^ (meaning == "received"), f"1 = {meaning} ({reason})", doubts
 
 
-def names_sequence(name: str) -> bool:
-    """Whether a column name says 'sequence number'."""
-    words = split(name)
-    return bool(_SEQUENCE.intersection(words)) or words == ["f", "cnt"]
-
-
-def names_index(name: str) -> bool:
-    """Whether a column name may count slots, or merely the rows of the log."""
-    words = set(split(name))
-    return bool(words & _INDEX) and words <= _INDEX | _NUMBERING
-
-
-def names_sender(name: str) -> bool:
-    """Whether a column name says who sent the packet."""
-    words = split(name)
-    return bool(_SENDER.intersection(words)) and words[-1] in _ADDRESS
-
-
-def names_total(name: str) -> bool:
-    """Whether a column name may say how many packets a row stands for."""
-    words = set(split(name))
-    return bool(words & _TOTAL) and words <= _TOTAL | _set("count num n tx rx")
+def names(kind: str, name: str) -> bool:
+    """Whether a column name says that the column is of a kind in `_KINDS`."""
+    words, (telling, others) = split(name), map(_set, _KINDS[kind])
+    words = ["fcnt"] if words == ["f", "cnt"] else words
+    if not telling.intersection(words) or (others and set(words) - telling - others):
+        return False
+    return kind != "sender" or words[-1] in _ADDRESS
 
 
 def is_known_name(name: str) -> bool:
     """Whether a cell is a column name that tells the reader something."""
-    return names_sequence(name) or polarity(name, strict=True) is not None
+    return names("sequence", name) or polarity(name, strict=True) is not None

@@ -5,24 +5,19 @@ Links may be Ethernet, with VLAN tags or without, Linux cooked (-i any), loopbac
 them, UDP on IPv4 or IPv6. A stream is one SSRC from one address and port to another. If there
 are several, --stream picks one by its number, its SSRC or an address:port. RTCP and other traffic
 are skipped. Only headers are read, so SRTP and captures made with -s 128 work too. Times are
-those of capture. Losses before the first packet and after the last cannot be seen. A capture has
-at most 5 million packets.
-
-The headers of all packets are read at once with NumPy, which is many times quicker than
-building an object for each layer of each packet.
+those of capture. Losses before the first packet and after the last cannot be seen.
 """
 
 import ipaddress
+import struct
+from array import array
+from collections import defaultdict
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import sequence
-from ..result import LoadedTrace, Options, describe, pick_stream
+from ..result import LoadedTrace, Options, check_limit, pick_stream, traced
 from . import pcap
-
-NAME = "packet capture"
-OPTIONS = ("max_jump", "stream")
 
 # For each link type: where its EtherType is, if it has one, and the length of its header.
 _LINKS = {
@@ -32,126 +27,101 @@ _LINKS = {
     **dict.fromkeys((0, 108), (-1, 4)),  # BSD loopback
     **dict.fromkeys((12, 14, 101, 228, 229), (-1, 0)),  # raw IP
 }
-_VLAN, _IP, _UDP = (0x8100, 0x88A8, 0x9100), (0x0800, 0x86DD), 17
-_IPV6_OPTIONS, _IPV6_FRAGMENT = (0, 43, 60), 44
-_MOST_NESTED = 4
-_MOST_STREAMS = 10_000
-
-
-def matches(data: bytes) -> bool:
-    """Whether the file starts as pcap or pcapng does."""
-    # The first word of pcapng is also four line ends.
-    return data[:4] in pcap.PCAP or (data.startswith(pcap.PCAPNG) and b"\0" in data[4:8])
+_VLAN, _IP, _UDP = {b"\x81\0", b"\x88\xa8", b"\x91\0"}, {b"\x08\0", b"\x86\xdd"}, 17
+_IPV4, _RTP = struct.Struct(">BxH2sHxB2x8s"), struct.Struct(">4sH2xBBH4x4s")
+_MOST_STREAMS, _MOST_PACKETS = 10_000, 5_000_000
 
 
 def read(data: bytes, options: Options) -> LoadedTrace:
     """The trace of one RTP stream."""
-    packets = pcap.find_packets(data)
-    headers = _Headers(data, packets)
-    numbers = headers.field(headers.udp + 10, 2)
-    streams = _streams(headers, numbers)
+    drops: dict[bytes, int] = {}
+    found, fragments = _collect(data, drops)
+    streams = {_label(key): rows for key, x in found.items() if (rows := _rtp(x)) is not None}
+    check_limit(len(streams), _MOST_STREAMS, "streams", "filter it by port first")
     if not streams:
-        unknown = sorted(set(map(int, np.unique(packets.link))) - set(_LINKS))
-        hint = f"; link type {unknown[0]} is not supported" if unknown else ""
-        raise ValueError(f"found no RTP stream among its {len(packets.start):,} packets{hint}")
-    labels = tuple(headers.label(int(rows[0])) for rows in streams)
-    index = pick_stream(zip(labels, map(len, streams), strict=True), options.stream)
-    rows = streams[index]
-    frames = headers.packet[rows]
-    slots, phrase = sequence.to_slots(
-        numbers[rows], 1 << 16, options.max_jump, lambda i: int(frames[i]) + 1, "packet"
-    )
-    pattern = sequence.missing(slots, slots)
-    said = f"RTP sequence numbers of {labels[index]} in a packet capture, {phrase}"
-    return LoadedTrace(pattern, describe(pattern, said), (), packets.time[frames], slots, labels)
+        links = [link for _, _, link, _ in pcap.packets(data, drops)]
+        hint = "".join(f"; link type {x} is not supported" for x in set(links[:99]) - set(_LINKS))
+        raise ValueError(f"found no RTP stream among its {len(links):,} packets{hint}")
+    label = [*streams][pick_stream([(x, len(streams[x])) for x in streams], options.stream)]
+    frames, numbers = streams[label][:, :2].T.astype(np.int64)
+    slots, phrase = sequence.to_slots(numbers, 1 << 16, options.max_jump, frames.item, "packet")
+    said, cautions = [f"RTP sequence numbers of {label} in a packet capture, {phrase}"], []
+    broken = np.isin(frames, [n for n, length, parts in fragments if sum(parts.values()) < length])
+    if broken.any() and not any(len(parts) > 1 for _, _, parts in fragments):
+        broken[:] = False
+        cautions.append("it has no later fragments, so their losses cannot be seen")
+    elif broken.any():
+        said.append(f"{broken.sum():,} packets lack a fragment and count as lost")
+    pattern = sequence.missing(slots, ~broken)
+    if (dropped := sum(drops.values())) and pattern.any():
+        cautions.append(f"the capture itself dropped {dropped:,} packets, which look lost")
+    return traced(pattern, said, cautions, streams[label][:, 3], slots, tuple(streams))
 
 
-class _Headers:
-    """Where the IP and UDP headers are, in the packets that may be RTP."""
-
-    def __init__(self, data: bytes, packets: pcap.Packets) -> None:
-        self.bytes = np.frombuffer(data, np.uint8)
-        ip, is_ip = self._skip_link(packets)
-        udp, is_udp = self._skip_ip(ip)
-        whole = (udp + 20 <= packets.end) & (self.field(udp + 4, 2) >= 20)
-        payload_type = self.field(udp + 9, 1) & 0x7F
-        is_rtcp = (payload_type >= 64) & (payload_type < 96)
-        is_rtp = (self.field(udp + 8, 1) >> 6 == 2) & ~is_rtcp
-        self.packet = np.flatnonzero(is_ip & is_udp & whole & is_rtp)
-        self.ip, self.udp = ip[self.packet], udp[self.packet]
-
-    def field(self, at: NDArray[np.int64], size: int) -> NDArray[np.int64]:
-        """The big-endian number at each offset. Past the end of the file it is arbitrary."""
-        value = np.zeros(len(at), np.int64)
-        for i in range(size):
-            value <<= 8
-            value |= self.bytes.take(at + i, mode="clip")
-        return value
-
-    def _skip_link(self, packets: pcap.Packets) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-        ip, kind = packets.start.copy(), np.zeros(len(packets.start), np.int64)
-        for link, (type_at, length) in _LINKS.items():
-            these = packets.link == link
-            kind[these] = _IP[0] if type_at < 0 else self.field(ip[these] + type_at, 2)
-            ip[these] += length
-        for _ in range(_MOST_NESTED):
-            tagged = np.isin(kind, _VLAN)
-            kind[tagged] = self.field(ip[tagged] + 2, 2)
-            ip[tagged] += 4
-        return ip, np.isin(kind, _IP)
-
-    def _skip_ip(self, ip: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-        first = self.field(ip, 1)
-        six = first >> 4 == 6
-        udp = ip + np.where(six, 40, 4 * (first & 15))
-        protocol = self.field(ip + np.where(six, 6, 9), 1)
-        # Of a datagram in fragments, only the first has the UDP header.
-        usable = six | ((first >> 4 == 4) & (self.field(ip + 6, 2) & 0x1FFF == 0))
-        for _ in range(_MOST_NESTED):
-            more = np.flatnonzero(six & np.isin(protocol, (*_IPV6_OPTIONS, _IPV6_FRAGMENT)))
-            at, fragment = udp[more], protocol[more] == _IPV6_FRAGMENT
-            usable[more] &= ~fragment | (self.field(at + 2, 2) >> 3 == 0)
-            protocol[more] = self.field(at, 1)
-            udp[more] += np.where(fragment, 8, 8 + 8 * self.field(at + 1, 1))
-        return udp, usable & (protocol == _UDP)
-
-    def keys(self) -> list[NDArray[np.int64]]:
-        """Numbers that together tell the streams apart: ports and SSRC, and the addresses."""
-        keys = [self.field(self.udp, 4) << 32 | self.field(self.udp + 16, 4)]
-        six = self.field(self.ip, 1) >> 4 == 6
-        for at in (8, 16, 24, 32) if six.any() else (8,):
-            keys.append(self.field(self.ip + np.where(six, at, 12), 8))
-        return keys
-
-    def label(self, row: int) -> str:
-        """The SSRC, sender and receiver of a packet."""
-        ip, udp = int(self.ip[row]), int(self.udp[row])
-        at, size, form = (
-            (ip + 8, 16, "[{}]:{}") if self.bytes[ip] >> 4 == 6 else (ip + 12, 4, "{}:{}")
-        )
-        ports = self.field(np.array([udp, udp + 2]), 2)
-        source, destination = (
-            form.format(ipaddress.ip_address(address.tobytes()), port)
-            for address, port in zip(
-                self.bytes[at : at + 2 * size].reshape(2, -1), ports, strict=True
-            )
-        )
-        return f"0x{self.bytes[udp + 16 : udp + 20].tobytes().hex()} {source} > {destination}"
+def _collect(data: bytes, drops: dict) -> tuple[dict, list]:
+    """What may be RTP, by stream; and the sizes of the fragments of each packet that has some."""
+    streams: dict[tuple, array] = defaultdict(lambda: array("d"))
+    recent: dict[bytes, tuple] = {}
+    fragments, frame = [], 0
+    for frame, (at, end, link, time) in enumerate(pcap.packets(data, drops), 1):
+        if frame > _MOST_PACKETS:
+            break
+        type_at, length = _LINKS.get(link, (0, end))
+        kind, at = data[at + type_at : at + type_at + 2] if type_at >= 0 else b"\x08\0", at + length
+        while kind in _VLAN and at < end:
+            kind, at = data[at + 2 : at + 4], at + 4
+        if kind not in _IP or at + 20 > end:
+            continue
+        first, size, name, place, protocol, hosts = _IPV4.unpack_from(data, at)
+        udp = at + 4 * (first & 15)
+        if first >> 4 == 6:
+            udp, size, name, place, protocol, hosts = _ipv6(data, at, end)
+        if protocol != _UDP or first >> 4 not in (4, 6):
+            continue
+        if place & 0x3FFF:
+            # Ids recur, but the fragments of one packet come close together.
+            began, since, parts = recent.get(hosts + name, (0, 0, None))
+            if not parts or time > since + 2 or frame > began + 10_000:
+                recent[hosts + name] = frame, time, (parts := {})
+            parts[place & 0x1FFF] = at + size - udp
+        if udp + 20 <= end and not place & 0x1FFF:  # only a first fragment has the headers
+            ports, length, version, marked_type, number, ssrc = _RTP.unpack_from(data, udp)
+            if version >> 6 == 2 and length >= 20:
+                streams[hosts, ports, ssrc].fromlist([frame, number, marked_type, time])
+                if place & 0x2000:
+                    fragments.append((frame, length, parts))
+    check_limit(frame, _MOST_PACKETS, "packets", "cut it in parts with editcap -c")
+    return streams, fragments
 
 
-def _streams(headers: _Headers, numbers: NDArray[np.int64]) -> list[NDArray[np.int64]]:
-    """The rows of each stream, in the order in which the streams begin."""
-    if not len(numbers):
-        return []
-    keys = headers.keys()
-    order = np.lexsort(keys)
-    begins = np.concatenate(([True], np.any([np.diff(key[order]) != 0 for key in keys], axis=0)))
-    starts = np.flatnonzero(begins)
-    sizes = np.diff(starts, append=len(order))
+def _ipv6(data: bytes, start: int, end: int) -> tuple:
+    """Where an IPv6 packet's payload starts, and its fields as IPv4 would have them."""
+    size, protocol = struct.unpack_from(">HB", data, start + 4)
+    at, name, place = start + 40, b"", 0
+    while protocol in (0, 43, 44, 60) and at + 8 <= end:
+        length = 8 + 8 * data[at + 1]
+        if protocol == 44:  # a fragment
+            place, name = struct.unpack_from(">H4s", data, at + 2)
+            place, length = place >> 3 | (place & 1) << 13, 8
+        protocol, at = data[at], at + length
+    return at, size + 40, name, place, protocol, data[start + 8 : start + 40]
+
+
+def _rtp(entries: array) -> np.ndarray | None:
+    """A stream's packets as rows, unless it is other traffic."""
+    if len(entries) == 4:
+        return None
+    rows = np.frombuffer(entries).reshape(-1, 4)
+    # RTCP's types look like the payload types 64 to 95 with the marker bit, but never without.
+    rows = rows[(rows[:, 2] // 32 != 6) | np.isin(rows[:, 2] - 128, rows[:, 2])]
     # A quarter of all other UDP starts as RTP does, but its numbers do not creep upward.
-    steps = np.diff(numbers[order], prepend=0) % (1 << 16)
-    creeps = np.add.reduceat((~begins & (steps >= 1) & (steps <= 100)).astype(np.int64), starts)
-    real = np.flatnonzero(5 * creeps >= sizes)
-    if len(real) > _MOST_STREAMS:
-        raise ValueError(f"it has more than {_MOST_STREAMS:,} streams; filter it by port first")
-    return sorted((order[starts[i] : starts[i] + sizes[i]] for i in real), key=lambda r: r[0])
+    creeps = np.count_nonzero((np.diff(rows[:, 1]) - 1) % (1 << 16) < 100)
+    return rows if 5 * creeps >= len(rows) > 0 else None
+
+
+def _label(key: tuple) -> str:
+    """The SSRC, sender and receiver of a stream."""
+    hosts, ports, ssrc = key
+    half, form = len(hosts) // 2, "{}:{}" if len(hosts) == 8 else "[{}]:{}"
+    addresses = map(ipaddress.ip_address, (hosts[:half], hosts[half:]))
+    return f"0x{ssrc.hex()} " + " > ".join(map(form.format, addresses, struct.unpack(">HH", ports)))

@@ -4,8 +4,7 @@
 The objects become the rows of a table, which is read as any other. A nested field is a column
 under its own name, such as f_cnt, or under its path, such as uplink.f_cnt, if the name recurs;
 --column takes either. Of a list inside a row, the first item is kept. A file with several lists
-of packets has a stream for each. The limit is 8 million values. A plain list of numbers is read
-as text.
+of packets has a stream for each. A plain list of numbers is read as text.
 """
 
 import json
@@ -13,14 +12,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 from ..result import LoadedTrace, Options
-from . import common
-
-NAME = "JSON"
-OPTIONS = common.TABLE_OPTIONS
+from . import MAX_CELLS, check_cells, damage_in, from_rows, read_part
 
 _GAP = re.compile(r"(?:[\s,]+|(?:#|//).*){0,1000}")
 _START = re.compile(r'(?:\[\s*)?\{\s*"')
@@ -36,37 +31,26 @@ def matches(text: str) -> bool:
 
 def read(text: str, options: Options) -> LoadedTrace:
     """The trace in the file's list of packets."""
-    common.check_cells(sum(map(text.count, ",[{")))
-    documents = list(islice(_documents(text), common.MAX_CELLS + 1))
-    common.check_cells(len(documents))
+    check_cells(sum(map(text.count, ",[{")))
+    documents: list = []
+    at, decode = 0, json.JSONDecoder().raw_decode
+    with damage_in("it", lambda: f" at or after line {text.count(chr(10), 0, at) + 1}"):
+        while (at := _skip_gap(text, at)) < len(text) and len(documents) <= MAX_CELLS:
+            document, at = decode(text, at)
+            documents.append(document)
+    check_cells(len(documents))
     if len(documents) > 1:
         rows = [row for x in documents for row in (x if isinstance(x, list) else [x])]
         return _read_table(_columns(rows), options)
     tables = dict(_tables(documents[0], "")) or {"": _columns(documents)}
     sizes = {name: len(next(iter(table.values()), ())) for name, table in tables.items()}
-    return common.read_part(sizes, options, lambda name, rest: _read_table(tables[name], rest))
+    return read_part(sizes, options, lambda name, rest: _read_table(tables[name], rest))
 
 
 def _skip_gap(text: str, at: int) -> int:
     while (gap := _GAP.match(text, at)) and gap.end() > at:
         at = gap.end()
     return at
-
-
-def _documents(text: str) -> Iterator[Any]:
-    decoder = json.JSONDecoder()
-    at = 0
-    while (at := _skip_gap(text, at)) < len(text):
-        try:
-            document, at = decoder.raw_decode(text, at)
-        except json.JSONDecodeError as error:
-            raise ValueError(
-                f"it is cut or damaged at line {error.lineno}, column {error.colno} ({error.msg})"
-            ) from None
-        except (RecursionError, ValueError):
-            line = text.count("\n", 0, at) + 1
-            raise ValueError(f"the value from line {line} is too deep or too long") from None
-        yield document
 
 
 def _tables(value: Any, path: str, depth: int = 0) -> Iterator[tuple[str, dict[str, list]]]:
@@ -109,7 +93,7 @@ def _columns(rows: list) -> dict[str, list]:
     for index, row in enumerate(rows):
         for path, value in _fields(row, "", 0):
             if path not in columns:
-                common.check_cells((len(columns) + 1) * len(rows))
+                check_cells((len(columns) + 1) * len(rows))
                 columns[path] = [None] * len(rows)
             columns[path][index] = value
     return columns
@@ -120,8 +104,6 @@ def _read_table(columns: dict[str, list], options: Options) -> LoadedTrace:
         raise ValueError("it holds no values")
     names = {path: path.rpartition(".")[2] for path in columns}
     uses = Counter(names.values())
-    header = [
-        name if uses[name] == 1 and path != options.column else path for path, name in names.items()
-    ]
-    trace = common.from_columns(header, list(columns.values()), options)
+    header = [x if uses[x] == 1 and path != options.column else path for path, x in names.items()]
+    trace = from_rows(header, zip(*columns.values(), strict=True), options)
     return replace(trace, description=f"{trace.description}; from JSON")
