@@ -170,6 +170,7 @@ TEXTS = {
         "TX id={i} len=20 power=3\nRX id={i} rssi=-{r}",
         "TX id={i} len=20 power=3",
     ),
+    "an event": ("at={ms} event=rx seq={i}", "at={ms} event=drop seq={i}"),
     "a status": ("probe={i} status=ok", "probe={i} status=lost"),
     "another language": ("Paket {i} empfangen", "Paket {i} verloren"),
     "translated ping": ("64 Bytes von 10.0.0.1: icmp_seq={i} ttl=64 Zeit={r} ms", None),
@@ -198,6 +199,7 @@ def test_a_line_may_start_with_its_time(file):
     [
         (TEXTS["fping"], r"\[(\d+)\],", "only the arrivals"),
         (TEXTS["another language"], r"Paket (\d+)", "only the arrivals"),
+        (("n={i} crc=1", "n={i} crc=0"), r"n=(\d+)", "no number is absent.*--form sequence"),
         (TEXTS["mtr"], r"(\d+)$", "many numbers recur"),
         (("a: seq={i}\nb: seq={i}", "b: seq={i}"), r"seq=(\d+)", "one sender"),
         (TEXTS["irtt"], r"rtt=(\d+)", "go up and down"),
@@ -226,6 +228,8 @@ def test_the_expression_reaches_the_commands_and_read_trace(file, capsys):
     for command in ["trace"], ["fit", "-T", "3", "--jobs", "1"]:
         assert main([*command, str(path), "--regex", regex]) == 0
         assert "60 slots, 6 lost" in "".join(capsys.readouterr())
+    (plain := path.with_name("plain")).write_text("0010")
+    assert main([*command, str(plain), str(path), "--regex", "", "--regex", regex]) == 0
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "reading trace files",
         "Each is found from the file unless given. Given once, it holds for every hop; or give "
-        "it once for each hop, in order.",
+        "it once for each hop, in order. --column, --stream and --regex may be '' for a hop.",
     )
     group.add_argument(
         "--one-means",
@@ -99,7 +99,7 @@ def read_quietly(path: str, args: argparse.Namespace, hop: int, hops: int) -> Lo
                 flag = name.replace("_", "-")
                 raise ValueError(f"--{flag} can be given once, or once for each hop")
             options[name] = values[(hop - 1) % len(values)]
-    return load_trace(path, **options)
+    return load_trace(path, **{name: value for name, value in options.items() if value != ""})
 
 
 def burst_table(statistics: Sequence[BurstStatistics]) -> str:

@@ -2,7 +2,6 @@
 """Find a table's column of times, and the slots that they give."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timezone
 from functools import partial
@@ -22,7 +21,7 @@ _WITH_UNIT = re.compile(rf"([\d.,]+)\s*{_UNIT.pattern}")
 _CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d:\d\d:\d\d)([.,]\d+)?")
 
 
-def converter(name: str, cells: list[str]) -> Callable | None:
+def converter(name: str, cells: list[str]) -> partial | None:
     """What turns a column into seconds, if its first cells have a clear unit and run forward."""
     # A count from 1970 shows its unit by its size. With no unit, a bare number is no time.
     first = _time(1, cells[0])
@@ -32,7 +31,7 @@ def converter(name: str, cells: list[str]) -> Callable | None:
     elif unit := _UNIT.search(re.sub(r"([a-z])([A-Z])", r"\1 \2", name).lower()):
         scale = _SCALES.get(unit[1], 1e-6)
     values = _seconds(scale, cells)
-    forward = 10 * np.count_nonzero(values[1:] < values[:-1]) < len(values)
+    forward = 10 * sum(values[1:] < values[:-1]) < len(values)
     return partial(_seconds, scale) if forward and np.isfinite(values).any() else None
 
 

@@ -24,7 +24,7 @@ def choose(
     if not table.header and (folded or len(table.sample) == 1):
         return None, None
 
-    cells = {c: table.sampled(c) for c in range(table.width) if table.sampled(c)}
+    cells = {c: x for c in range(table.width) if (x := table.sampled(c))}
     telling = {c for c, name in enumerate(table.header) if words.polarity(name, strict=True)}
     if len(cells) == 1 and telling <= set(cells):
         return min(cells), None
@@ -89,9 +89,7 @@ def _find(table: Table, wanted: str) -> int | None:
         return None
     if not matches and not (wanted.isdecimal() and 1 <= int(wanted) <= table.width):
         raise ValueError(f"there is no column {wanted!r}; the columns are {_listing(table)}")
-    if not table.separator:
-        return None
-    return matches[0] if matches else int(wanted) - 1
+    return (matches or [int(wanted) - 1])[0] if table.separator else None
 
 
 def _listing(table: Table) -> str:

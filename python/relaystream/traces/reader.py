@@ -99,7 +99,7 @@ def _read_file(path: str | os.PathLike[str], options: Options) -> LoadedTrace:
     table = None
     try:
         if options.regex is not None:
-            return _read("text", lines.read, "regex wrap max-jump", text, options)
+            return _read("text", lines.read, "regex form wrap max-jump", text, options)
         if recording.MARK.search(text):
             return recording.read(text, options)
         if json_log.matches(text):

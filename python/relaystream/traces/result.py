@@ -113,7 +113,7 @@ class LoadedTrace:
         if len(slots) < 2:
             return None
         times, span = self.times[known][first], max(len(slots) // 4, 1)
-        with np.errstate(over="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             slopes = (times[span:] - times[:-span]) / (slots[span:] - slots[:-span])
             spacing = float(np.median(slopes))
         return spacing if 0 < spacing < np.inf else None

@@ -9,10 +9,11 @@ from itertools import count
 
 import numpy as np
 
-from . import sequence, words
+from . import clock, words
 from .columns import choose
 from .layout import Table
 from .result import LARGEST_NUMBER, Flags, Ints, Options, offer_streams, pick_stream
+from .sequence import check_length, one_range, runs_through, to_slots
 
 _MOST_SENDERS = 150  # among the first 200 rows
 
@@ -26,6 +27,7 @@ class Rows:
         self.name = table.caption if self.column is None else table.name(self.column)
         self.label, self.sample = table.label(self.column), table.sampled(self.column)
         self.others = [c for c in range(table.width) if self.column not in (None, c)]
+        self.clocks = [c for c in self.others if clock.NAME.match(table.name(c))]
         self.guessing = options.form is None and options.column is None
         self.said: list[str] = []
         self.cautions: list[str] = []
@@ -36,8 +38,7 @@ class Rows:
 
     def read(self, *wanted: tuple[int | None, Callable]) -> list[np.ndarray]:
         """Each column through its converter, which gives None for cells that it cannot read."""
-        table = self.table
-        columns = [c or 0 for c, _ in wanted]
+        table, columns = self.table, [c or 0 for c, _ in wanted]
         batches = table.all_cells() if self.column is None else table.columns(columns)
         parts: list[list] = [[] for _ in wanted]
         done = slots = 0
@@ -51,7 +52,7 @@ class Rows:
                 part.append(values)
             done += len(batch[0])
             slots += len(parts[0][-1])
-            sequence.check_length(slots)
+            check_length(slots)
         return [np.concatenate(part)[... if self.chosen is None else self.chosen] for part in parts]
 
     def place(self, numbers: Ints, column: int | None) -> tuple[Ints, str]:
@@ -61,8 +62,8 @@ class Rows:
             return self.table.line_of(row if self.chosen is None else self.chosen[row], column)
 
         try:
-            found = sequence.to_slots(numbers, self.options.wrap, self.options.max_jump, line_of)
-            if self.merged is not None and not sequence.one_range(found[0], self.merged):
+            found = to_slots(numbers, self.options.wrap, self.options.max_jump, line_of)
+            if self.merged is not None and not one_range(found[0], self.merged):
                 raise ValueError("their sequence numbers lie apart (--stream all merges them)")
         except ValueError as error:
             if self.merged is None:
@@ -113,8 +114,7 @@ class Rows:
         idle, counters = [], {self.column, self.counter} & set(self.table.named("sequence"))
         if len(found) > 1 and counters:
             (numbers,) = self.read((counters.pop(), integers))
-            every = range(len(senders))
-            idle = [i for i in every if sequence.runs_through(numbers, key, without(i)[1])]
+            idle = [i for i in range(len(senders)) if runs_through(numbers, key, without(i)[1])]
         if len(idle) < len(senders):
             return without(*idle)
         if self.options.stream:
@@ -143,7 +143,7 @@ def unpack(cells: list[str]) -> Flags | None:
 def integers(cells: list[str]) -> Ints | None:
     """Sequence numbers. Python's own parsers are much quicker, if all are written as the first."""
     first = "".join(cells[:1])
-    parse: Callable = partial(int, base=0) if "x" in first else float
+    parse: Callable = partial(int, base=0) if "x" in first else float if "." in first else int
     bare = [cell.strip("\"'") for cell in cells] if first[:1] in "\"'" else cells
     with suppress(ValueError, OverflowError):
         reals = np.fromiter(map(parse, bare), np.float64, len(cells))

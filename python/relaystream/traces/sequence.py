@@ -51,7 +51,7 @@ def to_slots(
 
     limit = min(max_jump or DEFAULT_MAX_JUMP, MAX_SLOTS)
     if (far := abs(steps) > limit).any():
-        raise refuse(int(np.argmax(far)) + 1, f"a jump of more than {limit:,}")
+        raise refuse(int(far.argmax()) + 1, f"a jump of more than {limit:,}")
     slots = np.append(0, steps.cumsum())
     wraps = int(numbers[0] + slots.max()) // wrap if wrap else 0
     slots -= slots.min()
@@ -60,8 +60,8 @@ def to_slots(
     late = slots < np.maximum.accumulate(slots)
     if max_jump is None and (back := _find_restart(slots, late)) is not None:
         raise refuse(back, "too far back, or for too long, to be reordering")
-    distinct = np.count_nonzero(missing(slots) == 0)
-    phrase = f"{len(slots) - distinct:,} duplicates, {np.count_nonzero(late):,} out of order"
+    distinct = (missing(slots) == 0).sum()
+    phrase = f"{len(slots) - distinct:,} duplicates, {late.sum():,} out of order"
     if wraps:
         phrase += f", wrapping at {wrap} ({wraps:,} times)"
     return slots, phrase
@@ -130,7 +130,7 @@ def _find_restart(slots: Ints, late: np.ndarray) -> int | None:
     arrivals = np.bincount(slots)
     for start, length in zip(starts[suspect], lengths[suspect], strict=False):
         run = np.unique(slots[start : start + length])
-        replayed = np.count_nonzero(arrivals[run] > 1)
+        replayed = (arrivals[run] > 1).sum()
         if length > _MOST_LATE_IN_A_ROW or replayed > _MOST_REPLAYED_IN_A_ROW:
             return int(start)
     return None

@@ -12,6 +12,7 @@ from .columns import are_flags, counts
 from .layout import Table
 from .result import Flags, Ints, LoadedTrace, Options, Reals, traced
 from .rows import Rows, bits, fates, integers, unpack
+from .sequence import check_length, counts_packets, missing, rises
 
 
 def read_table(table: Table, options: Options, merge: bool = True) -> LoadedTrace:
@@ -21,9 +22,9 @@ def read_table(table: Table, options: Options, merge: bool = True) -> LoadedTrac
         raise ValueError(f"{rows.label} is empty")
     # Counting is much quicker than reading, so a file far too long is refused at once.
     if len(body := table.body) > sequence.MAX_SLOTS:
-        sequence.check_length(body.count("\n") - 2 * body.count("\n\n"))
+        check_length(body.count("\n") - 2 * body.count("\n\n"))
         if rows.column is None and set(rows.sample) <= {"0", "1"}:
-            sequence.check_length(body.count("0") + body.count("1"))
+            check_length(body.count("0") + body.count("1"))
     rows.choose_stream(merge)
     kind = _kind(rows)
     pattern, slots = _read_sequence(rows) if kind == "sequence" else _read_flags(rows, kind)
@@ -90,8 +91,8 @@ def _read_flags(rows: Rows, kind: str) -> tuple[Flags, Ints | None]:
         rivals = [c for c in cells if counts(cells[c]) and not counts(cells[c], share=1)]
     if counter is not None:
         slots, phrase = rows.place(numbers[0], counter)
-        pattern = sequence.missing(slots, flags == 0)
-        absent = np.count_nonzero(sequence.missing(slots))
+        pattern = missing(slots, flags == 0)
+        absent = missing(slots).sum()
         if not np.array_equal(pattern, flags):
             rows.say(f"placed by {table.label(counter)}: {absent:,} absent and lost, {phrase}")
         elif counter not in table.named("sequence"):
@@ -119,8 +120,8 @@ def _check_rows(rows: Rows, flags: Flags, times: Reals | None, blind: bool) -> t
     for column in set(rows.table.named("sequence") * (form != "times")) & set(rows.others):
         with suppress(ValueError):  # the numbers were not asked for, so they may be unfit
             slots, _ = rows.place(rows.read((column, integers))[0], column)
-            if sequence.counts_packets(slots):
-                if sequence.missing(slots).any():
+            if counts_packets(slots):
+                if missing(slots).any():
                     _disagree(rows, column)
                 return flags, in_turn
     ticks = None if times is None else clock.to_slots(times, sure=form == "times")
@@ -128,8 +129,8 @@ def _check_rows(rows: Rows, flags: Flags, times: Reals | None, blind: bool) -> t
         if ticks is None:
             raise ValueError("--form times needs steady times, in a column named like 'time'")
         rows.say("placed by the times")
-        return sequence.missing(ticks, flags == 0), ticks
-    if ticks is not None and (absent := sequence.missing(ticks).sum()):
+        return missing(ticks, flags == 0), ticks
+    if ticks is not None and (absent := missing(ticks).sum()):
         rows.doubt(
             f"the times leave room for {absent:,} packets that have no row; unless the sender "
             "paused, give --form times to count them as lost"
@@ -142,7 +143,7 @@ def _check_rows(rows: Rows, flags: Flags, times: Reals | None, blind: bool) -> t
 def _read_times(rows: Rows, to_check: bool) -> tuple[Reals | None, bool]:
     """The times, and whether they are in seconds. Those in no known unit can still show a gap."""
     table, bare = rows.table, None
-    for column in (c for c in rows.others if clock.NAME.match(table.name(c)) and table.sampled(c)):
+    for column in filter(table.sampled, rows.clocks):
         if convert := clock.converter(table.name(column), table.sampled(column)):
             rows.say(f"times in {table.label(column)}")
             return rows.read((column, convert))[0], True
@@ -155,17 +156,18 @@ def _read_times(rows: Rows, to_check: bool) -> tuple[Reals | None, bool]:
 def _read_sequence(rows: Rows) -> tuple[Flags, Ints]:
     table = rows.table
     slots, phrase = rows.place(rows.read((rows.column, integers))[0], rows.column)
-    pattern, rising = sequence.missing(slots), sequence.rises(slots)
+    pattern, rising = missing(slots), rises(slots)
     sure = rows.options.form == "sequence" or words.names("sequence", rows.name)
-    if not (sure or (rising and sequence.counts_packets(slots))):
+    if not (sure or (rising and counts_packets(slots))):
         raise ValueError(
             f"the values in {rows.label} are not all 0 or 1, and do not look like received "
             "sequence numbers; if they are, give --form sequence"
         )
     rows.say(f"received sequence numbers in {rows.label}, {phrase}")
     others = [c for c in rows.others if rows.guessing and c not in table.named("sender")]
-    # If lost packets have no rows, only a missing measurement is suspect.
-    suspects = [c for c in others if not pattern.any() or c in table.named("measurement")]
+    # If lost packets have no rows, only a missing measurement or time is suspect.
+    telling = table.named("measurement") + rows.clocks
+    suspects = [c for c in others if c in telling or not pattern.any()]
     filled = {c: sum(_holes(table.name(c), table.sampled(c)) == 0) for c in suspects}
     holed = [c for c in suspects if 0 < filled[c] < len(table.sample)]
     if holed or (others and not pattern.any()):

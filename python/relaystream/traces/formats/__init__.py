@@ -13,7 +13,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from types import ModuleType
+from typing import Any
 
 from ..columns import INTERVALS
 from ..layout import Table
@@ -40,7 +40,7 @@ def gunzip(data: bytes) -> bytes:
     return unpacked.getvalue()
 
 
-def library(module: str, install: str) -> ModuleType:
+def library(module: str, install: str) -> Any:
     """Import a reader's library, or say how to get it."""
     try:
         return importlib.import_module(module)

@@ -15,7 +15,7 @@ from ..table_reader import read_table
 _RTP_INFO = re.compile(r"PT=.*?(?:SSRC=(\w+),\s*)?Seq=(\d+)", re.IGNORECASE)
 _STAMP = re.compile(r"\[?(\d{10}\b[.,]?\d*|(?:[\d-]{10}[T ])?\d\d:\d\d:\d\d[.,]?\d*)|")
 _WORD = re.compile(r"\b[^\W\d]+\b")
-_UNHEARD = {"tx", "send", "sending", "sent", "request", "timed", "unreachable", "no"}
+_UNHEARD = {"tx", "send", "sending", "sent", "request", "timed", "unreachable"}
 
 
 def read(text: str, options: Options) -> LoadedTrace:
@@ -33,7 +33,9 @@ def read(text: str, options: Options) -> LoadedTrace:
     if 5 * (trace.pattern == 0).sum() < 4 * sum(map(bool, rows)):
         doubt = "many numbers recur"
     elif len(set(map(_unheard, wordings)) if trace.pattern.any() else wordings) > 1:
-        doubt = "the lines differ in their words, as those on losses would"
+        doubt = "the lines differ in their words"
+    elif not (trace.pattern.any() or options.form):
+        doubt = "no number is absent (confirm with --form sequence)"
     else:
         return trace
     return doubting(trace, f"{doubt}; --regex must match only the arrivals from one sender")
@@ -45,8 +47,8 @@ def read_packet_list(table: Table, options: Options) -> LoadedTrace | None:
     asked = str(options.column or "info").lower()
     if "info" not in header or asked != "info" or not _RTP_INFO.search(table.body):
         return None
-    rows, names = [], [x for x in ("info", "time", "source", "destination") if x in header]
-    for batch in table.columns([header[name] for name in names]):
+    rows, names = [], ("info", "time", "source", "destination")
+    for batch in table.columns([header[x] for x in names if x in header]):
         for row in zip(*batch, strict=True):
             info, *rest = map(words.clean, row)
             time, rtp = rest.pop(0) if "time" in header else "", _RTP_INFO.match(info)
@@ -70,13 +72,15 @@ def advice(text: str) -> str:
         return ""
     ranked = []
     for regex, (width, line) in list(_expressions(lines[:60]).items())[:100]:
-        # A small number in front that varies may be that of a sender or a hop.
         found = [x[0] for x in map(re.compile(regex).search, lines) if x]
-        if len(found) > 2 and len({str(re.findall(r" \d\d? (?=\d)", x)) for x in found}) == 1:
-            with suppress(ValueError):
-                if not (trace := read("\n".join(lines), Options(regex=regex))).cautions:
-                    rank = -len(_unheard(line)), "seq" in regex.lower(), -width, trace.pattern.any()
-                    ranked.append((*rank, len(line.split()), len(found), line[:60], regex))
+        # A small number in front that varies may be that of a sender or a hop.
+        hops = {str(re.findall(r" \d\d? (?=\d)", x)) for x in found}
+        with suppress(ValueError):
+            if found[2:] and len(hops) == 1 and not _unheard(found[0]):
+                trace = read("\n".join(lines), Options("sequence", regex=regex))
+                rank = -len(_unheard(line)), "seq" in regex.lower(), -width, trace.pattern.any()
+                if not trace.cautions:
+                    ranked.append((*rank, line.count(" "), len(found), line[:60], regex))
     if not ranked:
         return "; if the lines hold sequence numbers, --regex can read them"
     *_, line, regex = max(ranked)
@@ -84,18 +88,18 @@ def advice(text: str) -> str:
 
 
 def _expressions(lines: list[str]) -> dict[str, tuple[int, str]]:
-    """Expressions for each whole number, from the word before it to none, one or two after it."""
+    """Expressions for each whole number, with ever more of the words around it."""
     found: dict = {}
-    for width, line in product((1, 2, 3), lines):
+    for (before, width), line in product(((1, 1), (1, 2), (3, 3)), lines):
         for number in re.finditer(r"(?<![\w.:])\d+\b(?![.:]\d)", line):
             left, right = line[: number.start()], line[number.end() :]
-            start = max((x.start() for x in _WORD.finditer(left)), default=0)
+            starts = [x.start() for x in _WORD.finditer(left)][-before:]
             end = [0, *(x.end() for x in _WORD.finditer(right))][:width][-1]
-            shape = re.sub(r"-?\d[\d.:]*", "0", f"{left[start:]}\0{right[:end]}")
+            shape = re.sub(r"-?\d[\d.:]*", "0", f"{left[min(starts, default=0) :]}\0{right[:end]}")
             regex = re.sub(r"(\\\s)+", r"\\s+", re.escape(shape)).replace("0", r"[-\d.:]+")
             # After a sign, the number may be padded to a width.
             regex = re.sub(r"([=:#])(\\s\+)?\0", r"\1\\s*\0", regex).replace("\0", r"(\d+)")
-            found.setdefault((r"\b" if _WORD.search(left) else "^") + regex, (width, line))
+            found.setdefault((r"\b" if starts else "^") + regex, (width, line))
     return found
 
 

@@ -8,7 +8,6 @@ type of the first interface.
 import re
 import struct
 from collections.abc import Iterator
-from math import nan
 
 PCAPNG = b"\n\r\r\n"
 # For each first word of a pcap file: its byte order, and the seconds in a tick of its clock.
@@ -73,7 +72,7 @@ def _walk_pcapng(data: bytes, drops: dict[bytes, int]) -> Iterator[tuple]:
             drops[data[at + 8 : at + 12]] = max(counts)
         elif kind in _SHORTEST_BLOCK:
             if kind == _SIMPLE_PACKET:
-                start, index, high, low, size = at + 12, 0, nan, 0, length - 16
+                start, index, high, low, size = at + 12, 0, float("nan"), 0, length - 16
             else:
                 start, layout = at + 28, "IIII" if kind == _PACKET else "H2xIII"
                 index, high, low, size = struct.unpack_from(order + layout, data, at + 8)

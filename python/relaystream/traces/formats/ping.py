@@ -145,18 +145,18 @@ def _trace(run: _Run, host: int, options: Options, labels: tuple[str, ...]) -> L
         slots, _ = sequence.to_slots(numbers, _WRAP, max_jump, lines.item)
         if run.first is not None:
             # Whatever the first line looks like, a ping that starts with 0 counts from 0.
-            slots += max(int(numbers[np.argmin(slots)]) - run.first, 0)
+            slots += max(numbers[slots.argmin()] - run.first, 0)
     elif run.received:
         raise ValueError("it has statistics but no line for each reply; run ping without -q or -f")
     seen = int(slots.max(initial=-1)) + 1
     if run.sent is not None and seen > run.sent:
-        line = lines[np.argmax(slots)]
+        line = lines[slots.argmax()]
         raise ValueError(f"line {line} is on request {seen:,}, but only {run.sent:,} were sent")
     sequence.check_length(run.sent or seen)
     pattern = np.ones(run.sent or seen, np.uint8)
     pattern[slots[answered]] = 0
-    received = np.count_nonzero(pattern == 0)
-    duplicates = np.count_nonzero(answered) - received
+    received = (pattern == 0).sum()
+    duplicates = answered.sum() - received
 
     cautions = []
     if duplicates > run.marked_duplicates:

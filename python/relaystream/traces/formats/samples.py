@@ -26,7 +26,7 @@ def read_sink(data: bytes, options: Options) -> LoadedTrace:
     pattern, phrase, doubts = as_losses(ones, options)
     if not ones.any():
         doubts.append("the file is all zeros, so it may as well hold floats, or be empty space")
-    elif len(ones) % 2 == 0 and not ones[1::2].any() and np.count_nonzero(ones) >= 4:
+    elif len(ones) % 2 == 0 and not ones[1::2].any() and ones.sum() >= 4:
         doubts.append(f"every second {item} is 0; if the items are wider, record bytes instead")
     return traced(pattern, [f"one {item} a packet, {phrase}"], doubts)
 
