@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from ..traces import BurstStatistics, LoadedTrace
 
-_NAMES = ("form", "column", "one_means", "wrap", "max_jump", "stream")
+_NAMES = ("form", "column", "one_means", "wrap", "max_jump", "stream", "regex")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "reading trace files",
         "Each is found from the file unless given. Given once, it holds for every hop; or give "
-        "it once for each hop, in order.",
+        "it once for each hop, in order. --column, --stream and --regex may be '' for a hop.",
     )
     group.add_argument(
         "--one-means",
@@ -38,8 +38,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--form",
         action="append",
-        choices=("flags", "sequence"),
-        help="a 0 or 1 for each slot, or the received sequence numbers",
+        choices=("flags", "sequence", "times"),
+        help="a 0 or 1 for each slot, the received sequence numbers, or rows placed by their times",
     )
     group.add_argument(
         "--wrap",
@@ -59,6 +59,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--stream",
         action="append",
         help="one of several streams or runs: its label or its number from 1",
+    )
+    group.add_argument(
+        "--regex",
+        action="append",
+        help="read any text: this matches each arrival's line, and its first group is the "
+        r"sequence number, as in 'seq=(\d+)'",
     )
 
 
@@ -93,7 +99,7 @@ def read_quietly(path: str, args: argparse.Namespace, hop: int, hops: int) -> Lo
                 flag = name.replace("_", "-")
                 raise ValueError(f"--{flag} can be given once, or once for each hop")
             options[name] = values[(hop - 1) % len(values)]
-    return load_trace(path, **options)
+    return load_trace(path, **{name: value for name, value in options.items() if value != ""})
 
 
 def burst_table(statistics: Sequence[BurstStatistics]) -> str:
