@@ -343,3 +343,36 @@ def test_the_shared_evidence(shared):
     assert sure(folder / "lost_fragments.pcap") == (60, [10, 11, 12, 40])
     assert "itself dropped 4" in complaint(folder / "capture_drops.pcapng")
     assert sure(folder / "payload_type_80.pcap") == (60, [])
+
+
+@pytest.mark.parametrize(
+    "totals, options",
+    [
+        ("# sent={sent}\n", {}),
+        ("# {sent} packets transmitted, 54 packets received\n", {}),
+        ("packets sent/received: {sent}/54\n", {"regex": r"^(\d+)$"}),
+        ("host : xmt/rcv/%loss = {sent}/54/10%\n", {"regex": r"^(\d+)$"}),
+    ],
+)
+def test_a_total_shows_losses_after_the_last_arrival(totals, options, file):
+    log = lines("", "{i}") + totals
+    assert sure(file(log.format(sent=SLOTS)), **options) == (SLOTS, LOST)
+    assert "65 packets were sent" in complaint(file(log.format(sent=65)), **options)
+
+
+@pytest.mark.parametrize("note", ["lost = 1", "sent: 2026-01-31", "sent: 31/12/26", "lost: 10 %"])
+def test_a_legend_or_a_date_is_no_total(note, file):
+    assert sure(file(lines(f"# {note}\n", "0", "1"))) == (SLOTS, LOST)
+
+
+@pytest.mark.parametrize("size, turns", [(16, 1), (256, 1), (256, 3), (4096, 1)])
+def test_times_show_an_outage_in_which_the_counter_went_round(size, turns, file):
+    def log(outage, pause):
+        slots = [*range(size + 9), *range(size + 9 + outage, 2 * size + 40 + outage)]
+        rows = (f"{(i + pause * (i > size + 8)) / 50},{i % size},-{70 + i % 7}\n" for i in slots)
+        return file("time_s,seq,rssi\n" + "".join(rows))
+
+    outage = turns * size + 3
+    assert "--form times" in complaint(log(outage, 0))
+    assert len(sure(log(outage, 0), form="times", column="rssi")[1]) == outage
+    assert len(sure(log(3, int(1.4 * size)))[1]) == 3

@@ -78,7 +78,7 @@ FORMS = {
     "rx_error": rows("{x}", "rx_error\n"),
     "legend in the name": rows("{ok}", "status (1 = received)\n"),
     "legend in a comment": rows("{ok}", "# bench run\n# 0 = lost\n"),
-    "totals are no legend": rows("{x}", "# received=1000 lost=0\n"),
+    "totals are no legend": rows("{x}", "# received=17 lost=0\n"),
     "table": rows("{i},12:00:{i},{ok},-7{i}", "slot,time,ok,rssi\n"),
     "table with holes": rows("{i},{x},", "No.,lost,note\n").replace("3,0,", '3,0,"a, b"'),
     "table with an antenna": rows("{i},1,{x}", "slot,rx_antenna,lost\n"),

@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     trace = _trace_options.read_quietly(args.file, args, 1, 1)
     print(f"{args.file}: " + trace.description.replace("; ", "\n  ", 1))
     if spacing := trace.spacing:
-        print(f"  a packet every {1000 * spacing:.4g} ms")
+        print(f"  a packet every {float(f'{1000 * spacing:.4g}'):,g} ms")
     if len(trace.runs) > _MOST_RUNS:
         print(f"  the last {_MOST_RUNS} runs:")
     for number, each in list(enumerate(trace.runs, 1))[-_MOST_RUNS:]:

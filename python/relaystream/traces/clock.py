@@ -55,6 +55,17 @@ def to_slots(times: Reals, sure: bool) -> Ints | None:
     return np.append(0, steps.cumsum()).astype(np.int64)[np.argsort(order)]
 
 
+def hides_turns(times: Reals, slots: Ints, size: int) -> bool:
+    """Whether steady times have a gap in which a counter of this size went right round."""
+    steps, waits = np.diff(slots), np.diff(times)
+    usable = (steps > 0) & (waits > 0) & np.isfinite(waits)
+    if usable.sum() < 8:
+        return False
+    extra = waits[usable] / np.median(waits[usable] / steps[usable]) - steps[usable]
+    turns = extra[extra > size / 2] / size
+    return bool(np.mean(abs(extra) < 0.5) > 0.9 and (abs(turns - turns.round()) < 0.05).any())
+
+
 def _seconds(scale: float, cells: list[str]) -> Reals:
     with suppress(ValueError):
         return np.array(cells, float) * scale

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..textio.files import decode_text, read_bytes
-from . import recording
+from . import recording, totals
 from .columns import INTERVALS
 from .formats import MAX_BYTES, arrays, capture, gunzip, json_log, lines, pcap, ping, samples, xlsx
 from .layout import Table
@@ -75,14 +75,21 @@ def load_trace(
     stream: str | int | None = None,
     regex: str | None = None,
 ) -> LoadedTrace:
-    """Like `read_trace`, but returns the description and the cautions with the pattern."""
+    """Like `read_trace`, but returns the description and the cautions with the pattern.
+
+    Args:
+        path: the file to read.
+        form: as for `read_trace`, like all that follow.
+        column: the one to read.
+        one_means: "lost" or "received".
+        wrap: the counter's size.
+        max_jump: the largest step to believe.
+        stream: the one to read.
+        regex: finds the sequence numbers.
+    """
     options = Options(form, column, one_means, wrap, max_jump, stream, regex)
     with _errors_about(os.fspath(path)):
         return _read_file(path, options)
-
-
-# The two take the same arguments.
-load_trace.__doc__ = re.sub(".*", load_trace.__doc__ or "", read_trace.__doc__ or "", count=1)
 
 
 def _read_file(path: str | os.PathLike[str], options: Options) -> LoadedTrace:
@@ -99,19 +106,21 @@ def _read_file(path: str | os.PathLike[str], options: Options) -> LoadedTrace:
     table = None
     try:
         if options.regex is not None:
-            return _read("text", lines.read, "regex form wrap max-jump", text, options)
-        if recording.MARK.search(text):
+            trace = _read("text", lines.read, "regex form wrap max-jump", text, options)
+        elif recording.MARK.search(text):
             return recording.read(text, options)
-        if json_log.matches(text):
-            return _read("JSON", json_log.read, _TABLE, text, options)
-        if ping.matches(text):
+        elif json_log.matches(text):
+            trace = _read("JSON", json_log.read, _TABLE, text, options)
+        elif ping.matches(text):
             return _read("ping output", ping.read, _NUMBERED, text, options)
-        table = Table(text)
-        return lines.read_packet_list(table, options) or read_table(table, options)
+        else:
+            table = Table(text)
+            trace = lines.read_packet_list(table, options) or read_table(table, options)
     except ValueError as error:
         if re.search("--stream|^JSON", str(error)) or (table and table.header):
             raise
         raise ValueError(f"{error}{lines.advice(text)}") from None
+    return totals.check(trace, text)
 
 
 def _read(name: str, read: Callable, known: str, data: object, options: Options) -> LoadedTrace:

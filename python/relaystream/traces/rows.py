@@ -35,6 +35,7 @@ class Rows:
         self.streams: list[tuple[str, int]] = []
         self.merged: Ints | None = None  # each row's stream, if none was chosen
         self.chosen: Ints | None = None  # the rows of the chosen stream, if not all
+        self.wrap = 0  # the values that the counter in `place` has, or may have
 
     def read(self, *wanted: tuple[int | None, Callable]) -> list[np.ndarray]:
         """Each column through its converter, which gives None for cells that it cannot read."""
@@ -70,6 +71,9 @@ class Rows:
                 raise
             problem = f"its {len(self.streams):,} streams seem to be different packets: {error}"
             raise ValueError(f"{problem}; {offer_streams(self.streams)}") from None
+        size = 1 << int(numbers.max()).bit_length()
+        likely = size if found[0].max() >= size else max(size, 256)
+        self.wrap = likely if self.options.wrap is None else self.options.wrap
         return found
 
     def choose_stream(self, merge: bool) -> None:

@@ -39,6 +39,11 @@ def read_table(table: Table, options: Options, merge: bool = True) -> LoadedTrac
         # A word such as 'RX' in lines of text may stand on every line, whatever was lost.
         bare = kind == "words" and bool(rows.others) and not table.header and rows.counter is None
         pattern, slots = _check_rows(rows, pattern, times, bare or kind == "measurement")
+    elif times is not None and rows.wrap and clock.hides_turns(times, slots, rows.wrap):
+        rows.doubt(
+            f"the times have a gap of {rows.wrap:,} packets or a multiple, which the numbers do "
+            "not show; unless the sender paused, give --form times and another --column"
+        )
     timed = (times, slots) if in_seconds else (None, None)
     return traced(pattern, rows.said, rows.cautions, *timed, tuple(dict(rows.streams)))
 

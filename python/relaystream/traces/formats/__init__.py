@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from ..._install import command_to_add
 from ..columns import INTERVALS
 from ..layout import Table
 from ..result import LoadedTrace, Options, check_limit, pick_stream
@@ -40,12 +41,12 @@ def gunzip(data: bytes) -> bytes:
     return unpacked.getvalue()
 
 
-def library(module: str, install: str) -> Any:
+def library(module: str) -> Any:
     """Import a reader's library, or say how to get it."""
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise ValueError(f"reading it needs a library: pip install {install}") from None
+        raise ValueError(f"reading it needs a library: {command_to_add(module)}") from None
 
 
 @contextmanager

@@ -47,7 +47,7 @@ def read_mat(data: bytes, options: Options) -> LoadedTrace:
     order = {b"IM": "<", b"MI": ">"}.get(data[_HEADER - 2 : _HEADER])
     if not order:
         raise ValueError("the header is cut or damaged")
-    scipy_io = library("scipy.io", f"scipy numpy=={np.__version__}")
+    scipy_io = library("scipy.io")
     arrays: dict = {}
     for count, (place, body) in enumerate(_variables(data, order), 1):
         check_limit(count, _MOST_VARIABLES, "variables")

@@ -19,7 +19,7 @@ _MAX_OTHER_PARTS = 8 << 20
 def read(data: bytes, options: Options) -> LoadedTrace:
     """The trace in one sheet."""
     _check_archive(data)
-    openpyxl, file = library("openpyxl", "openpyxl"), io.BytesIO(data)
+    openpyxl, file = library("openpyxl"), io.BytesIO(data)
     with damage_in("the list of sheets"):
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
     sheets, cells = {}, 0
