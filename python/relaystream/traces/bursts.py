@@ -79,7 +79,7 @@ def burst_statistics(pattern: ArrayLike) -> BurstStatistics:
         bursts=bursts,
         mean_burst=total / max(bursts, 1),
         longest_burst=int(lengths.max(initial=0)),
-        lengths=dict(zip(sizes.tolist(), counts.tolist(), strict=True)),
+        lengths=dict(zip(map(int, sizes), map(int, counts), strict=True)),
         p=(bursts - first) / max(len(lost) - 1 - (total - last), 1),
         r=(bursts - last) / (total - last) if total > last else 1.0,
     )

@@ -64,8 +64,8 @@ def _bitstream(words: np.ndarray) -> Flags:
     while at < end:
         if words.item(at) not in (_GOOD, _LOST):
             _marks(words[at : at + 1], _GOOD, _LOST, "word", at)
-        if at + 2 > end or at + 2 + words.item(at + 1) > end:
+        if at + 2 > end or (following := at + 2 + int(words.item(at + 1))) > end:
             raise ValueError(f"it is cut in frame {len(lost) + 1:,}, at byte {2 * at:,}")
         lost.append(words.item(at) == _LOST)
-        at += 2 + words.item(at + 1)
+        at = following
     return np.frombuffer(lost, np.uint8)
