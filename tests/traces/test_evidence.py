@@ -104,6 +104,21 @@ def test_a_column_that_shows_no_loss_needs_a_witness(file):
     assert sure(file(lines("seq,rtt\n", "{i},{r}", "{i},-1")), column="rtt") == (SLOTS, LOST)
 
 
+@pytest.mark.parametrize("hole", ["", "NaN", "timeout after 2 s", "#N/A", "-1"])
+@pytest.mark.parametrize("title", ["", "Roof test\n", "2031-05-06 07:00:00,\n"])
+@pytest.mark.parametrize("first", [1, 3])
+def test_the_first_packets_of_a_senders_log_may_be_lost(file, title, hole, first):
+    lost = [*range(first), *LOST]
+    rows = [f"2031-05-06 07:08:{i:02},{hole if i in lost else 30.5}\n" for i in range(SLOTS)]
+    assert sure(file(title + "time,rtt_ms\n" + "".join(rows)), column="rtt_ms") == (SLOTS, lost)
+
+
+@pytest.mark.parametrize("cell", ["about 30.5", "30.5 ms", "\uff13\uff10"])
+def test_a_spoiled_measurement_is_no_silent_loss(file, cell):
+    path = file(lines("time_s,rtt\n", "{t},{r}.5", "{t},").replace("\n1.0,38.5", f"\n1.0,{cell}"))
+    assert "no plain number were counted as lost: 1" in complaint(path, column="rtt")
+
+
 def test_a_pause_or_a_coarse_clock_is_no_doubt(file):
     rows = [f"{i},{i + 50 * (i > 30)},{int(i in LOST)}\n" for i in range(SLOTS)]
     path = file("seq,time_s,lost\n" + "".join(rows))

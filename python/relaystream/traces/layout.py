@@ -242,8 +242,16 @@ def _first_data_row(rows: list[list[str]]) -> int:
             start = index + 1
     for index, row in enumerate(rows[start:], start):
         if any(c in usual and holds_value(c, cell) for c, cell in enumerate(row)):
-            return index
+            return _first_timed_row(rows, index)
     raise ValueError("found no 0s and 1s and no sequence numbers")
+
+
+def _first_timed_row(rows: list[list[str]], first: int) -> int:
+    """Rows between a header and the first value are data if they have its time of day."""
+    shapes = [[bool(re.search(r"\d:\d\d:\d\d", x)) for x in row] for row in rows[: first + 1]]
+    above = next((i for i in reversed(range(first)) if shapes[i] != shapes[first]), first)
+    untimed = [False] * len(rows[first])
+    return above + 1 if shapes[above] == untimed != shapes[first] else first
 
 
 def _may_be_data(line: str) -> bool:

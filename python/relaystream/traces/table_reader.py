@@ -72,9 +72,16 @@ def _kind(rows: Rows) -> str:
 
 
 def _holes(name: str, cells: list[str]) -> Flags:
-    """1 for each cell that holds no number, or -1 in place of a delay."""
+    """1 for each cell that holds no number, or -1 in place of a delay; 2 if it may be one."""
     none = (None, -1) if words.names("delay", name) else (None,)
-    return np.array([words.number(cell) in none for cell in cells], np.uint8)
+    holes = {cell: 1 + _is_spoiled(cell) for cell in set(cells) if words.number(cell) in none}
+    return np.array([holes.get(cell, 0) for cell in cells], np.uint8)
+
+
+def _is_spoiled(cell: str) -> bool:
+    """Whether a cell is like 'about 30' or '30 ms', and not like '-1' or 'timeout after 2 s'."""
+    plain = words.number(cell) is not None or words.polarity(cell) == "lost"
+    return not plain and any(map(str.isdigit, cell))
 
 
 def _read_flags(rows: Rows, kind: str) -> tuple[Flags, Ints | None]:
@@ -84,6 +91,9 @@ def _read_flags(rows: Rows, kind: str) -> tuple[Flags, Ints | None]:
     flags, *numbers = rows.read(wanted, *[(counter, integers)] * (counter is not None))
     if kind == "measurement":
         rows.say(f"a number in {rows.label} is a packet received, all else is lost")
+        if spoiled := (flags > 1).sum():
+            rows.doubt(f"cells with digits but no plain number were counted as lost: {spoiled:,}")
+        flags = np.minimum(flags, 1)
     elif kind == "words":
         rows.say(f"words for lost and received in {rows.label}")
     else:
