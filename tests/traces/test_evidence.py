@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import struct
+from itertools import product
 
 import dpkt
 import log_samples as logs
@@ -104,13 +105,30 @@ def test_a_column_that_shows_no_loss_needs_a_witness(file):
     assert sure(file(lines("seq,rtt\n", "{i},{r}", "{i},-1")), column="rtt") == (SLOTS, LOST)
 
 
-@pytest.mark.parametrize("hole", ["", "NaN", "timeout after 2 s", "#N/A", "-1"])
-@pytest.mark.parametrize("title", ["", "Roof test\n", "2031-05-06 07:00:00,\n"])
-@pytest.mark.parametrize("first", [1, 3])
-def test_the_first_packets_of_a_senders_log_may_be_lost(file, title, hole, first):
-    lost = [*range(first), *LOST]
-    rows = [f"2031-05-06 07:08:{i:02},{hole if i in lost else 30.5}\n" for i in range(SLOTS)]
-    assert sure(file(title + "time,rtt_ms\n" + "".join(rows)), column="rtt_ms") == (SLOTS, lost)
+STAMPS = ["2031-05-06 07:08:{i:02}", "5/6/2031 7:08:{i:02} AM", "20310506T0708{i:02}Z", "{ms} ms"]
+
+
+@pytest.mark.parametrize("stamp", [*STAMPS, "08:{i:02}.5", "probe-{i}", "10.0.0.1", "roof"])
+@pytest.mark.parametrize("hole", ["", "NaN", "timeout", "timeout after 2 s", "#N/A", "-1"])
+def test_the_first_packets_of_a_senders_log_may_be_lost(file, stamp, hole):
+    for first, title in product((0, 1, 3), ("", "Roof test\n", "2031-05-06 07:00:00,\n")):
+        lost = [*range(first), *LOST]
+        rows = "".join(
+            f"{stamp.format(i=i, ms=20 * i)},{hole if i in lost else 30.5}\n" for i in range(SLOTS)
+        )
+        for column in ("rtt_ms", 2):
+            assert sure(file(f"{title}time,rtt_ms\n{rows}"), column=column) == (SLOTS, lost)
+        if hole in ("", "NaN", "#N/A") and not title:  # the others need a header to be clear
+            assert sure(file(rows), column=2) == (SLOTS, lost)
+
+
+@pytest.mark.parametrize("tag", ["LOG", "07:08:{i:02}"])
+@pytest.mark.parametrize(
+    "top", ["{}\n", "{},lost\n", "{},x\n", "Roof test,\n{},lost\n", "{0},booting\n{0},lost\n"]
+)
+def test_a_header_that_starts_like_every_line_is_no_slot(file, tag, top):
+    path = file(lines(top.format(tag.format(i=0)), f"{tag},0", f"{tag},1"))
+    assert losses(load_trace(path, column=2)) == (SLOTS, LOST)
 
 
 @pytest.mark.parametrize("cell", ["about 30.5", "30.5 ms", "\uff13\uff10"])

@@ -24,6 +24,7 @@ _BATCH = 500  # few enough rows alive that the garbage collector stays out of th
 _COMMENT = re.compile(r'^[ \t]*"?(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//).*', re.MULTILINE)
 _PANDAS_SERIES = re.compile(r'\A(?:"")?([,;\t])"?0"?(?=\n"?\d+"?\1)')
 _LINE = re.compile(r"[^\s,;|\"].*")
+_DIGITS = re.compile(r"\d[\d.]*")
 _DAMAGED_VALUE = re.compile(r"[OolI?-]|\d+\S?|(?i:nan|-?inf|#?n/?a|null|none)|#[A-Z/0]+[!?]")
 
 
@@ -242,16 +243,20 @@ def _first_data_row(rows: list[list[str]]) -> int:
             start = index + 1
     for index, row in enumerate(rows[start:], start):
         if any(c in usual and holds_value(c, cell) for c, cell in enumerate(row)):
-            return _first_timed_row(rows, index)
+            return _first_alike(rows, index)
     raise ValueError("found no 0s and 1s and no sequence numbers")
 
 
-def _first_timed_row(rows: list[list[str]], first: int) -> int:
-    """Rows between a header and the first value are data if they have its time of day."""
-    shapes = [[bool(re.search(r"\d:\d\d:\d\d", x)) for x in row] for row in rows[: first + 1]]
-    above = next((i for i in reversed(range(first)) if shapes[i] != shapes[first]), first)
-    untimed = [False] * len(rows[first])
-    return above + 1 if shapes[above] == untimed != shapes[first] else first
+def _first_alike(rows: list[list[str]], first: int) -> int:
+    """Rows just above the first value are data too, if they have a time or a label like its."""
+    texts = {c for c, x in enumerate(rows[first]) if x and not words.is_value(x)}
+    like = [{(c, len(r), _DIGITS.sub("0", r[c])) for c in texts if c < len(r)} for r in rows]
+    top = next((i + 1 for i in reversed(range(first)) if not like[i] & like[first]), 0)
+    if top and _filled(rows[top - 1]) >= _filled(rows[first]):
+        return top
+    # There is no header above them, so one with a word in place of a value is the header.
+    cells = [(i, x) for i in range(top, first) for c, x in enumerate(rows[i]) if c not in texts]
+    return max((i + 1 for i, x in cells if x and not _DAMAGED_VALUE.fullmatch(x)), default=top)
 
 
 def _may_be_data(line: str) -> bool:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import clock, sequence, words
 from .columns import are_flags, counts
@@ -13,6 +14,8 @@ from .layout import Table
 from .result import Flags, Ints, LoadedTrace, Options, Reals, traced
 from .rows import Rows, bits, fates, integers, unpack
 from .sequence import check_length, counts_packets, missing, rises
+
+_NUMBER, _HOLE, _SPOILED = range(3)
 
 
 def read_table(table: Table, options: Options, merge: bool = True) -> LoadedTrace:
@@ -71,11 +74,12 @@ def _kind(rows: Rows) -> str:
     return "sequence"
 
 
-def _holes(name: str, cells: list[str]) -> Flags:
-    """1 for each cell that holds no number, or -1 in place of a delay; 2 if it may be one."""
+def _gauge(name: str, cells: list[str]) -> NDArray[np.uint8]:
+    """What each cell of a measurement holds. In place of a delay, -1 is a hole too."""
     none = (None, -1) if words.names("delay", name) else (None,)
-    holes = {cell: 1 + _is_spoiled(cell) for cell in set(cells) if words.number(cell) in none}
-    return np.array([holes.get(cell, 0) for cell in cells], np.uint8)
+    holes = (cell for cell in set(cells) if words.number(cell) in none)
+    kinds = {cell: _SPOILED if _is_spoiled(cell) else _HOLE for cell in holes}
+    return np.array([kinds.get(cell, _NUMBER) for cell in cells], np.uint8)
 
 
 def _is_spoiled(cell: str) -> bool:
@@ -87,13 +91,13 @@ def _is_spoiled(cell: str) -> bool:
 def _read_flags(rows: Rows, kind: str) -> tuple[Flags, Ints | None]:
     table, counter = rows.table, rows.counter
     convert = {"flags": bits, "words": fates, "packed": unpack}.get(kind)
-    wanted: tuple = rows.column, convert or partial(_holes, rows.name)
+    wanted: tuple = rows.column, convert or partial(_gauge, rows.name)
     flags, *numbers = rows.read(wanted, *[(counter, integers)] * (counter is not None))
     if kind == "measurement":
         rows.say(f"a number in {rows.label} is a packet received, all else is lost")
-        if spoiled := (flags > 1).sum():
+        if spoiled := (flags == _SPOILED).sum():
             rows.doubt(f"cells with digits but no plain number were counted as lost: {spoiled:,}")
-        flags = np.minimum(flags, 1)
+        flags = (flags != _NUMBER).astype(np.uint8)
     elif kind == "words":
         rows.say(f"words for lost and received in {rows.label}")
     else:
@@ -183,7 +187,7 @@ def _read_sequence(rows: Rows) -> tuple[Flags, Ints]:
     # If lost packets have no rows, only a missing measurement or time is suspect.
     telling = table.named("measurement") + rows.clocks
     suspects = [c for c in others if c in telling or not pattern.any()]
-    filled = {c: sum(_holes(table.name(c), table.sampled(c)) == 0) for c in suspects}
+    filled = {c: sum(_gauge(table.name(c), table.sampled(c)) == _NUMBER) for c in suspects}
     holed = [c for c in suspects if 0 < filled[c] < len(table.sample)]
     if holed or (others and not pattern.any()):
         seen = f"{table.label(holed[0])} has gaps or words" if holed else "no number is absent"
