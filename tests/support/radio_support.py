@@ -24,6 +24,7 @@ import re
 import time
 
 from example_support import PATIENCE, grcc, read_grc, write_grc
+from gnuradio.relaystream import counter_printer
 from gnuradio.relaystream.companion import flowgraphs
 from gnuradio.relaystream.radio.simulated import Air, Hardware
 from modem_support import Collector, Feeder
@@ -136,6 +137,9 @@ class Bench:
                 station.running = False
         for top in self.tops:
             top.wait()
+            for block in vars(top).values():
+                if isinstance(block, counter_printer):
+                    block.finish()  # or it would print after pytest's summary
 
     def add(self, name, hardware=None, spacing=0.0, **parameters):
         """Build a flowgraph, and return it. Sinks have `hardware` too, or else `tx_hardware`."""
