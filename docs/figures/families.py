@@ -19,7 +19,7 @@ LINKS = {
     "Wi-Fi, 50% then 70% cross traffic": ("wifi_50.bin", "wifi_70.bin"),
 }
 SERIES = {
-    "split deadline (best scheme)": (list(SCHEMES), "#D55E00", "s"),
+    "split-deadline (best scheme)": (list(SCHEMES), "#D55E00", "s"),
     "shared: sliding": (["sliding"], "#0072B2", "o"),
     "shared: end-to-end": (["end-to-end"], "#009E73", "^"),
 }
