@@ -20,8 +20,8 @@ LINKS = {
 }
 SERIES = {
     "split-deadline (best scheme)": (list(SCHEMES), "#D55E00", "s"),
-    "shared: sliding": (["sliding"], "#0072B2", "o"),
-    "shared: end-to-end": (["end-to-end"], "#009E73", "^"),
+    "sliding": (["sliding"], "#0072B2", "o"),
+    "end-to-end": (["end-to-end"], "#009E73", "^"),
 }
 CREDIT = (
     "Logs: SensorLab, Jožef Stefan Institute (Sigfox); Vilgelm, Gürsu, Zoppi and Kellerer (TSCH); "
