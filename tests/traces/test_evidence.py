@@ -109,7 +109,9 @@ STAMPS = ["2031-05-06 07:08:{i:02}", "5/6/2031 7:08:{i:02} AM", "20310506T0708{i
 
 
 @pytest.mark.parametrize("stamp", [*STAMPS, "08:{i:02}.5", "probe-{i}", "10.0.0.1", "roof"])
-@pytest.mark.parametrize("hole", ["", "NaN", "timeout", "timeout after 2 s", "#N/A", "-1"])
+@pytest.mark.parametrize(
+    "hole", ["", "NaN", "no reply", "timeout", "timeout after 2 s", "#N/A", "-1"]
+)
 def test_the_first_packets_of_a_senders_log_may_be_lost(file, stamp, hole):
     for first, title in product((0, 1, 3), ("", "Roof test\n", "2031-05-06 07:00:00,\n")):
         lost = [*range(first), *LOST]
@@ -118,7 +120,7 @@ def test_the_first_packets_of_a_senders_log_may_be_lost(file, stamp, hole):
         )
         for column in ("rtt_ms", 2):
             assert sure(file(f"{title}time,rtt_ms\n{rows}"), column=column) == (SLOTS, lost)
-        if hole in ("", "NaN", "#N/A") and not title:  # the others need a header to be clear
+        if hole != "-1" and not title:  # only a column's name makes -1 a loss
             assert sure(file(rows), column=2) == (SLOTS, lost)
 
 
@@ -129,6 +131,18 @@ def test_the_first_packets_of_a_senders_log_may_be_lost(file, stamp, hole):
 def test_a_header_that_starts_like_every_line_is_no_slot(file, tag, top):
     path = file(lines(top.format(tag.format(i=0)), f"{tag},0", f"{tag},1"))
     assert losses(load_trace(path, column=2)) == (SLOTS, LOST)
+
+
+@pytest.mark.parametrize("tag", ["LOG", "07:08:{i:02}"])
+@pytest.mark.parametrize("title", ["", "Serial,monitor\n", "Ping test,\n"])
+def test_such_a_header_may_stand_above_words(file, tag, title):
+    path = file(lines(f"{title}{tag.format(i=0)},status\n", f"{tag},ok", f"{tag},lost"))
+    assert losses(load_trace(path, column="status")) == (SLOTS, LOST)
+
+
+def test_the_only_loss_may_be_the_first(file):
+    path = file("time,rtt\n" + "".join(f"p{i},{30.5 if i else 'no reply'}\n" for i in range(SLOTS)))
+    assert sure(path, column="rtt") == (SLOTS, [0])
 
 
 @pytest.mark.parametrize("cell", ["about 30.5", "30.5 ms", "\uff13\uff10"])

@@ -249,14 +249,16 @@ def _first_data_row(rows: list[list[str]]) -> int:
 
 def _first_alike(rows: list[list[str]], first: int) -> int:
     """Rows just above the first value are data too, if they have a time or a label like its."""
-    texts = {c for c, x in enumerate(rows[first]) if x and not words.is_value(x)}
-    like = [{(c, len(r), _DIGITS.sub("0", r[c])) for c in texts if c < len(r)} for r in rows]
-    top = next((i + 1 for i in reversed(range(first)) if not like[i] & like[first]), 0)
-    if top and _filled(rows[top - 1]) >= _filled(rows[first]):
+    shapes = [{(c, len(r), _DIGITS.sub("0", x)) for c, x in enumerate(r) if x} for r in rows]
+    texts = {shape for shape in shapes[first] if not words.is_value(rows[first][shape[0]])}
+    top = next((i + 1 for i in reversed(range(first)) if not shapes[i] & texts), 0)
+    names = rows[top - 1] if top and _filled(rows[top - 1]) >= _filled(rows[first]) else []
+    if any(words.names("measurement", name) for name in names):
         return top
-    # There is no header above them, so one with a word in place of a value is the header.
-    cells = [(i, x) for i in range(top, first) for c, x in enumerate(rows[i]) if c not in texts]
-    return max((i + 1 for i, x in cells if x and not _DAMAGED_VALUE.fullmatch(x)), default=top)
+    # With no plain header above them, one with a word that no later row has is the header.
+    later = set().union(*shapes[first:])
+    odd = [(i, rows[i][c]) for i in range(top, first) for c, _, _ in shapes[i] - later]
+    return max((i + 1 for i, cell in odd if not _DAMAGED_VALUE.fullmatch(cell)), default=top)
 
 
 def _may_be_data(line: str) -> bool:
